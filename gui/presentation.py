@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
 from phaseplane.gui.keeping import layout
-from phaseplane.gui.widgets import described, label, row, shortened
+from phaseplane.gui.widgets import label, row, shortened, tool_button
 
 if TYPE_CHECKING:
     from phaseplane.gui.main_window import MainWindow
@@ -55,7 +55,7 @@ class Presentation(QObject):
             each.hide()
         # A hidden menu bar no longer answers to its shortcuts.
         window.addActions(list(window.commands.actions.values()))
-        window.stage.show_tabs(False)
+        split.show_tabs(False)
         window.parameters.heading.setChecked(True)
         window.installEventFilter(self)
         window.session.scene_paced.connect(self._follow_model)
@@ -109,9 +109,8 @@ class Presentation(QObject):
         self.title, self.message = label(tone="heading"), label(tone="muted")
         self.title.setMinimumWidth(1)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.exit = described(QToolButton(), "Leave the presentation")
+        self.exit = tool_button("Esc to leave", "Leave the presentation")
         self.exit.setObjectName("leave")
-        self.exit.setText("Esc to leave")
         self.exit.clicked.connect(self.leave)
         content = QWidget()
         parts = row(content, self.title, self.message, self.exit, spacing=24)

@@ -54,7 +54,7 @@ class Session(QObject):
     pointed = Signal(str)  # what is under the mouse
     proposed = Signal(object)  # a Document that a panel asks to have opened
     announced = Signal(str)  # a passing message
-    crashed = Signal(str)  # the traceback from a worker that a panel added
+    crashed = Signal(str)  # the traceback from any worker
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -67,25 +67,25 @@ class Session(QObject):
         self.selection: Selection | None = None
         self.cursor: float | None = None  # the time marked on both the plane and the series
         self.dragging = False
-        self.solver = Worker("solver", ("draft", "fill", "preview", "refine"), self)
+        self._workers: list[Worker] = []
+        self.solver = self.add_worker("solver", ("draft", "fill", "preview", "refine"))
         # Text has a thread of its own, so that typesetting never stands in the way of a frame.
-        self.scribe = Worker(
-            "scribe", ("rewrite", "space", "surface", "highlight", "typeset"), self
+        self.scribe = self.add_worker(
+            "scribe", ("rewrite", "space", "surface", "highlight", "typeset")
         )
-        self._workers = [self.solver, self.scribe]
         self._newly_opened = True
         self._sliders_stale = False
         self._aspect = 1.5
         self._latest_draft = 0
-        self._rest = self._timer(REST_MS)
+        self._rest = QTimer(self, singleShot=True, interval=REST_MS)
         self._rest.timeout.connect(self._refine)
-        self._pace = self._timer(SECONDARY_MS)
+        self._pace = QTimer(self, singleShot=True, interval=SECONDARY_MS)
         self._pace.timeout.connect(self.scene_paced)
         self.solver.failed.connect(self._report_failure)
         self.scribe.failed.connect(self._report_failure)
 
     def add_worker(self, name: str, lanes: Sequence[str]) -> Worker:
-        """A thread for a panel's own long work, which stops with the session."""
+        """A thread for long work, which stops with the session."""
         worker = Worker(name, lanes, self)
         worker.crashed.connect(self.crashed)
         self._workers.append(worker)
@@ -289,9 +289,6 @@ class Session(QObject):
             self.announced.emit(f"The value could not be written into the equations: {text}")
         else:
             self.edit(replace(document, text=text, adjusted=later), name=name)
-
-    def _timer(self, milliseconds: int) -> QTimer:
-        return QTimer(self, singleShot=True, interval=milliseconds)
 
     def _draft(self, *, interrupt: bool) -> None:
         self._rest.stop()

@@ -1,5 +1,6 @@
 """Small parts that several panels and dialogs are built from."""
 
+from html import escape
 from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QMargins, QObject, QSize, Qt, Signal
@@ -10,6 +11,8 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QMenu,
+    QProgressBar,
     QScrollArea,
     QSizePolicy,
     QToolButton,
@@ -18,6 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from phaseplane.engine.basics import InputError
+from phaseplane.engine.language.names import display_name
 from phaseplane.engine.language.numbers import format_number, parse_number
 from phaseplane.gui.appearance import Appearance
 
@@ -26,6 +30,7 @@ Layout = TypeVar("Layout", bound=QBoxLayout)
 SCROLL_BAR = 10
 ICON_SIZE = QSize(16, 16)
 NO_MARGINS = QMargins(0, 0, 0, 0)
+DIALOG_MARGINS = QMargins(16, 14, 16, 14)
 
 
 def described(widget: Widget, name: str, tip: str = "") -> Widget:
@@ -42,6 +47,18 @@ def label(text: str = "", tone: str = "", *, wrap: bool = False) -> QLabel:
     if wrap:
         result.setMinimumWidth(1)  # a long word must not widen the panel
     return result
+
+
+def name_label(name: str, length: int) -> QLabel:
+    """For a name in the model, such as g_Ca, whose subscript Unicode cannot spell."""
+    result = QLabel(textFormat=Qt.TextFormat.RichText)
+    result.setText(subscripted(name, length))
+    return result
+
+
+def subscripted(name: str, length: int) -> str:
+    base, _, subscript = map(escape, shortened(display_name(name), length).partition("_"))
+    return f"{base}<sub>{subscript}</sub>" if subscript else base
 
 
 def show_text(target: QLabel, text: str) -> None:
@@ -80,10 +97,42 @@ def present(dialog: QDialog) -> None:
     dialog.show()
 
 
+def set_look(widget: QWidget, name: str, value: object) -> None:
+    """Change a property by which the style sheet chooses."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().polish(widget)
+        widget.update()
+
+
 def mark_wrong(field: QLineEdit, wrong: bool) -> None:
-    if bool(field.property("wrong")) != wrong:
-        field.setProperty("wrong", wrong)
-        field.style().polish(field)
+    set_look(field, "wrong", wrong)
+
+
+def tool_button(text: str, tip: str, menu: QMenu | None = None) -> QToolButton:
+    """A flat button with words on it. A click leaves the focus where it is."""
+    button = described(QToolButton(), text.removesuffix("…"), tip)
+    button.setText(f"{text} ▾" if menu else text)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    if menu:
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return button
+
+
+def progress_bar(name: str, width: int | None = None, *, endless: bool = False) -> QProgressBar:
+    """It runs to 100, unless the length of the work is not known."""
+    bar = described(QProgressBar(maximum=0 if endless else 100, textVisible=False), name)
+    if width is not None:
+        bar.setFixedWidth(width)
+    return bar
+
+
+def context_menu(parent: QWidget) -> QMenu:
+    """It is freed when it closes."""
+    menu = QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return menu
 
 
 class IconButton(QToolButton):
@@ -143,10 +192,7 @@ class KeyedScroll(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus if high > low else Qt.FocusPolicy.NoFocus)
 
     def _light(self, lit: bool) -> None:
-        bar = self.verticalScrollBar()
-        bar.setProperty("lit", lit)
-        bar.style().polish(bar)
-        bar.update()
+        set_look(self.verticalScrollBar(), "lit", lit)
 
 
 class FittedScroll(KeyedScroll):

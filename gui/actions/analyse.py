@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from phaseplane.engine.portrait.editing import edits
 from phaseplane.engine.portrait.rendering.style import PALETTE_NAMES
@@ -15,7 +15,6 @@ from phaseplane.gui.widgets import present
 if TYPE_CHECKING:
     from phaseplane.gui.fitting.panel import FitPanel
     from phaseplane.gui.main_window import MainWindow
-    from phaseplane.gui.panels.tabs import OnDemand
 
 
 def _type_start(window: MainWindow) -> None:
@@ -78,8 +77,10 @@ def _open_diagram(window: MainWindow) -> None:
 
 
 def open_fit(window: MainWindow) -> FitPanel:
+    from phaseplane.gui.fitting.panel import FitPanel
+
     window.stage.split.choose("Fit")
-    panel = cast("FitPanel", cast("OnDemand", window.stage.split.panels["Fit"]).panel)
+    panel = window.stage.split.panel("Fit", FitPanel)
     panel.setFocus()
     return panel
 

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QKeySequence
 
-from phaseplane.engine.portrait.solid.depth import depth_of
-from phaseplane.gui.actions.table import Action, Menu, has_scene
+from phaseplane.gui.actions.table import Action, Menu, has_scene, is_flat
 from phaseplane.gui.undo_keys import UndoKeys
 from phaseplane.gui.widgets import present
 
@@ -37,10 +36,6 @@ def _can_undo(window: MainWindow) -> bool:
     return window.session.dragging or window.session.history.undo_name is not None
 
 
-def _shows_plane(window: MainWindow) -> bool:
-    return window.session.scene is not None and depth_of(window.session.scene) is None
-
-
 def _copy_figure(window: MainWindow) -> None:
     from phaseplane.gui.dialogs.export import copy_figure
 
@@ -60,7 +55,7 @@ def _edit_parameters(window: MainWindow) -> None:
     present(ParameterDialog(window.session, window))
 
 
-def _has_parameters(window: MainWindow) -> bool:
+def _can_edit_parameters(window: MainWindow) -> bool:
     system = window.session.system
     return system is not None and bool(system.parameters) and window.session.problem is None
 
@@ -103,7 +98,7 @@ MENU = Menu(
             _edit_parameters,
             "Ctrl+P",
             "Set each parameter's value, range, step and scale",
-            enabled=_has_parameters,
+            enabled=_can_edit_parameters,
         ),
         None,
         Action(
@@ -112,7 +107,7 @@ MENU = Menu(
             lambda window: window.plane.labels.add_in_view(),
             "Ctrl+Shift+T",
             "Put your own words on the plane",
-            enabled=_shows_plane,
+            enabled=is_flat,
         ),
         Action(
             "labels",

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from phaseplane.gui.actions.table import Action, Menu, has_scene
 from phaseplane.gui.keeping import opening
 from phaseplane.gui.keeping.offer import offer_recovery
-from phaseplane.gui.panels.tabs import OnDemand
 from phaseplane.gui.widgets import present
 
 if TYPE_CHECKING:
@@ -42,10 +41,7 @@ def _has_parameters(window: MainWindow) -> bool:
 def _export_solution(window: MainWindow) -> None:
     from phaseplane.gui.solution.panel import SolutionPanel
 
-    tab = window.stage.split.panels["Solution"]
-    assert isinstance(tab, OnDemand)
-    assert isinstance(tab.panel, SolutionPanel)
-    tab.panel.export()
+    window.stage.split.panel("Solution", SolutionPanel).export()
 
 
 MENU = Menu(
@@ -66,6 +62,7 @@ MENU = Menu(
         Action(
             "save as", "Save &As…", lambda window: window.keeper.saving.save_as(), "Ctrl+Shift+S"
         ),
+        None,
         Action(
             "export",
             "&Export…",

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
+from phaseplane.engine.portrait.solid.depth import depth_of
+
 if TYPE_CHECKING:
     from phaseplane.gui.main_window import MainWindow
 
@@ -43,6 +45,11 @@ class Menu:
 
 def has_scene(window: "MainWindow") -> bool:
     return window.session.scene is not None
+
+
+def is_flat(window: "MainWindow") -> bool:
+    """Whether the plane is on show, and not the 3D view."""
+    return window.session.scene is not None and depth_of(window.session.scene) is None
 
 
 def plain(text: str) -> str:

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 from phaseplane.engine.portrait.editing import edits
 from phaseplane.engine.portrait.rendering.page import is_showable
-from phaseplane.engine.portrait.solid import depth
 from phaseplane.gui.actions import edit, layers
-from phaseplane.gui.actions.table import Action, Menu, has_scene
+from phaseplane.gui.actions.table import Action, Menu, has_scene, is_flat
 from phaseplane.gui.widgets import present
 
 if TYPE_CHECKING:
@@ -51,12 +50,7 @@ def _type_ranges(window: MainWindow) -> None:
 
 
 def _in_space(window: MainWindow) -> bool:
-    scene = window.session.scene
-    return scene is not None and depth.depth_of(scene) is not None
-
-
-def _is_flat(window: MainWindow) -> bool:
-    return has_scene(window) and not _in_space(window)
+    return has_scene(window) and not is_flat(window)
 
 
 def _has_three_variables(window: MainWindow) -> bool:
@@ -96,11 +90,11 @@ _SHAPE = (
         _toggle_equal_scales,
         tip="Make a unit as long on one axis as on the other, so that circles look round",
         checked=lambda window: window.session.document.view.equal_scales,
-        enabled=_is_flat,
+        enabled=is_flat,
     ),
     Action(
         "space",
-        "&3-D View",
+        "&3D View",
         lambda window: window.stage.axes.space.click(),
         tip="Show three variables, and drag to turn them",
         checked=_in_space,
@@ -136,10 +130,10 @@ _PANELS = (
     ),
     Action(
         "lower panel",
-        "Time &Series",
-        lambda window: window.stage.show_tabs(not window.stage.tabs_wanted()),
+        "Tab&s Beneath the Plane",
+        lambda window: window.stage.split.show_tabs(not window.stage.split.tabs_wanted),
         "F8",
-        checked=lambda window: window.stage.tabs_wanted(),
+        checked=lambda window: window.stage.split.tabs_wanted,
     ),
     Action(
         "right panel",
@@ -168,7 +162,7 @@ MENU = Menu(
             _await_box,
             "Ctrl+B",
             "Drag a box to zoom to",
-            enabled=_is_flat,
+            enabled=is_flat,
         ),
         Action(
             "fit",

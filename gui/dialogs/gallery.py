@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from phaseplane.engine.portrait import gallery
 from phaseplane.engine.portrait.editing.document import Document
 from phaseplane.gui.appearance import Appearance
-from phaseplane.gui.widgets import column, described, label, row
+from phaseplane.gui.widgets import DIALOG_MARGINS, column, described, label, row
 
 THUMBNAIL = QSize(192, 128)
 COLUMNS = 4
@@ -43,8 +43,8 @@ class GalleryDialog(QDialog):
         footer = row(None, self.description, buttons, spacing=20)
         footer.setStretch(0, 1)
         layout = column(self, row(None, self.search, self.groups), self.list, footer, spacing=10)
-        layout.setContentsMargins(14, 14, 14, 14)
-        self.resize(COLUMNS * self.list.gridSize().width() + 48, 650)
+        layout.setContentsMargins(DIALOG_MARGINS)
+        self.resize(COLUMNS * self.list.gridSize().width() + 52, 650)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.list.itemDoubleClicked.connect(self.accept)

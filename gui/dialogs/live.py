@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLineEdit,
 from phaseplane.engine.basics import InputError
 from phaseplane.engine.portrait.editing.document import Document
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import FittedScroll, column, label
+from phaseplane.gui.widgets import DIALOG_MARGINS, FittedScroll, column, label, show_text
 
 FIELD_WIDTH = 88
 
@@ -34,8 +34,7 @@ class LiveDialog(QDialog):
     def edited(self, document: Document) -> Document:
         """The document with what the fields say. Raises InputError."""
 
-    def add_field(self, grid: QGridLayout, field: QWidget, line: int, place: int) -> None:
-        assert isinstance(field, QLineEdit)
+    def add_field(self, grid: QGridLayout, field: QLineEdit, line: int, place: int) -> None:
         field.setFixedWidth(FIELD_WIDTH)
         field.textEdited.connect(self.preview)
         grid.addWidget(field, line, place)
@@ -54,7 +53,7 @@ class LiveDialog(QDialog):
             note.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         layout = column(self, area, self.advice, self.message, self.buttons, spacing=10)
         layout.insertStretch(3)
-        layout.setContentsMargins(16, 14, 16, 14)
+        layout.setContentsMargins(DIALOG_MARGINS)
         self.message.hide()
         if (parent := self.parentWidget()) is not None:  # clear of the middle of the plane
             self.adjustSize()
@@ -68,8 +67,7 @@ class LiveDialog(QDialog):
             problem = ""
         except InputError as error:
             problem = str(error)
-        self.message.setText(problem)
-        self.message.setVisible(bool(problem))
+        show_text(self.message, problem)
         self.advice.setVisible(not problem)
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(not problem)
         return not problem

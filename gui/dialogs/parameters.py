@@ -14,10 +14,11 @@ from phaseplane.engine.portrait.editing.document import Document
 from phaseplane.gui.dialogs.live import LiveDialog
 from phaseplane.gui.session import Session
 from phaseplane.gui.value_slider import widened
-from phaseplane.gui.widgets import NumberField, described, label, shortened
+from phaseplane.gui.widgets import NumberField, described, label, name_label, shortened
 
 MOST_ROWS = 200
 HEADINGS = ("Value", "From", "To", "Step", "Log scale")
+_LONGEST_NAME = 20
 
 
 class _Fields:
@@ -25,15 +26,15 @@ class _Fields:
 
     def __init__(self, name: str, value: float, scale: Slider) -> None:
         self.name = name
-        self.shown = shortened(display_name(name), 20)
+        self.shown = shortened(display_name(name), _LONGEST_NAME)
         self.value, self.low, self.high, self.step = (
             NumberField(number) for number in (value, scale.low, scale.high, scale.step)
         )
         self.step.setPlaceholderText("automatic")
         self.log = QCheckBox()
         self.log.setChecked(scale.log)
-        self.controls = (self.value, self.low, self.high, self.step, self.log)
-        for control, heading in zip(self.controls, HEADINGS, strict=True):
+        self.numbers = (self.value, self.low, self.high, self.step)
+        for control, heading in zip((*self.numbers, self.log), HEADINGS, strict=True):
             described(control, f"{heading}: {self.shown}")
         self._first = self._read()
 
@@ -84,15 +85,26 @@ class ParameterDialog(LiveDialog):
         }
         grid = QGridLayout()
         for place, heading in enumerate(HEADINGS, 1):
-            grid.addWidget(label(heading, "muted"), 0, place, Qt.AlignmentFlag.AlignRight)
+            side = (
+                Qt.AlignmentFlag.AlignRight
+                if place < len(HEADINGS)
+                else Qt.AlignmentFlag.AlignHCenter
+            )
+            grid.addWidget(label(heading, "muted"), 0, place, side)
         for line, fields in enumerate(self.rows.values(), 1):
-            grid.addWidget(label(fields.shown), line, 0)
-            for place, field in enumerate(fields.controls[:-1], 1):
+            grid.addWidget(name_label(fields.name, _LONGEST_NAME), line, 0)
+            for place, field in enumerate(fields.numbers, 1):
                 self.add_field(grid, field, line, place)
             grid.addWidget(fields.log, line, len(HEADINGS), Qt.AlignmentFlag.AlignCenter)
             fields.log.toggled.connect(self.preview)
             fields.value.editingFinished.connect(partial(_Fields.show_widened, fields))
+        grid.setColumnMinimumWidth(
+            len(HEADINGS), self.fontMetrics().horizontalAdvance(HEADINGS[-1]) + 16
+        )
         self.finish(grid, "Fields take 0.5, 1/3, 4e-4 or 2pi. The plane follows as you type.")
+        first = next(iter(self.rows.values())).value
+        first.setFocus()
+        first.selectAll()
 
     def edited(self, document: Document) -> Document:
         text = document.text

@@ -12,7 +12,7 @@ from phaseplane.engine.portrait.editing.document import Document
 from phaseplane.engine.portrait.rendering.page import is_showable
 from phaseplane.gui.dialogs.live import LiveDialog
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import NumberField, described, label, shortened
+from phaseplane.gui.widgets import NumberField, described, label, name_label
 
 
 class RangesDialog(LiveDialog):
@@ -31,7 +31,7 @@ class RangesDialog(LiveDialog):
                 field = described(fields[place - 1], f"{heading}: {display_name(name)}")
                 self.add_field(grid, field, line, place)
         for line, name in enumerate(names, 1):
-            grid.addWidget(label(shortened(display_name(name), 20)), line, 0)
+            grid.addWidget(name_label(name, 20), line, 0)
         in_order = [field for fields in self.fields.values() for field in fields]
         advice = "Fields take 0.5, 1/3, 4e-4 or 2pi."
         if session.document.view.equal_scales:

@@ -9,7 +9,6 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import (
     QApplication,
     QFileDialog,
-    QProgressBar,
     QPushButton,
     QSizePolicy,
     QStackedWidget,
@@ -24,7 +23,16 @@ from phaseplane.gui.fitting.fitting import Fitting
 from phaseplane.gui.keeping.settings import Settings
 from phaseplane.gui.plot.view import PlotView
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import column, described, label, present, row, shortened, show_text
+from phaseplane.gui.widgets import (
+    column,
+    described,
+    label,
+    present,
+    progress_bar,
+    row,
+    shortened,
+    show_text,
+)
 
 _KINDS = "Tables (*.csv *.tsv *.xlsx *.txt *.dat);;All files (*)"
 _INVITATION = (
@@ -44,8 +52,7 @@ class FitPanel(QWidget):
         self.run = _button("Fit", "Find the free values that fit the data best", self._run)
         self.apply = _button("Apply", "Write the fitted values into the equations", fitting.apply)
         self.move_start = _button("Move the start", "Start at the first data", fitting.move_start)
-        self.progress = described(QProgressBar(textVisible=False), "Progress of the fit")
-        self.progress.setFixedSize(90, 8)
+        self.progress = progress_bar("Progress of the fit", 90)
         self.summary, self.offer = label(tone="muted"), label(wrap=True)
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.message = label(tone="error", wrap=True)

@@ -38,8 +38,6 @@ class Keeper(QObject):
         self.drops = Drops(self)
         # Queued, so that the program that the file came from is not kept waiting.
         self.drops.dropped.connect(self._open, Qt.ConnectionType.QueuedConnection)
-        for worker in (session.solver, session.scribe):
-            worker.crashed.connect(self.faults.raised)
         session.crashed.connect(self.faults.raised)
         session.proposed.connect(lambda document: opening.open_example(window, document))
         self.work.changed.connect(self._entitle)

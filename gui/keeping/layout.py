@@ -20,7 +20,7 @@ def restore(window: MainWindow, settings: Settings) -> None:
     window.splitter.restoreState(_decoded(settings.get("widths", "")))
     window.left.setHidden(not settings.get("left", True))
     window.right.setHidden(not settings.get("right", True))
-    window.stage.show_tabs(settings.get("lower", True))
+    window.stage.split.show_tabs(settings.get("lower", True))
     folded: list[object] = settings.get("folded", [])
     for name, heading in _headings(window).items():
         heading.setChecked(name not in folded)
@@ -41,7 +41,7 @@ def remember(window: MainWindow, settings: Settings) -> None:
         widths=_encoded(window.splitter.saveState()),
         left=not window.left.isHidden(),
         right=not window.right.isHidden(),
-        lower=window.stage.tabs_wanted(),
+        lower=window.stage.split.tabs_wanted,
         folded=[name for name, heading in _headings(window).items() if not heading.isChecked()],
         tabs_collapsed=window.stage.split.collapse.isChecked(),
         theme=window.appearance.mode,

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QPlainTextEdit, QWidget
 
-from phaseplane.gui.widgets import column, label, present, shortened
+from phaseplane.gui.widgets import DIALOG_MARGINS, column, label, present, shortened
 
 Then = Callable[[], object]
 Role = QDialogButtonBox.ButtonRole
@@ -40,7 +40,7 @@ class Prompt(QDialog):
         layout = column(self, self.heading, self.text, *([body] if body else []), spacing=10)
         layout.addSpacing(6)
         layout.addWidget(self.box)
-        layout.setContentsMargins(18, 16, 18, 14)
+        layout.setContentsMargins(DIALOG_MARGINS)
         width = 580 if body else 460
         self.resize(width, layout.totalHeightForWidth(width))
         default = next(iter(self.buttons.values()))

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QModelIndex, QObject, QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from phaseplane.engine.portrait.editing.document import Measurement
 from phaseplane.engine.portrait.scene import Scene
@@ -13,7 +13,7 @@ from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.panels.rows import ICON_SIZE, Row, RowList
 from phaseplane.gui.plot.view import render_marker
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import Section, column, described, present
+from phaseplane.gui.widgets import Section, column, context_menu, present, tool_button
 
 _REMOVING = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
 _EDITING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_F2)
@@ -45,9 +45,8 @@ class MeasurementsPanel(Section):
         self._session = session
         self._appearance = appearance
         self._scene: Scene | None = None
-        self.add = described(QToolButton(), "Add a measurement")
+        self.add = tool_button("Add…", "Add a measurement")
         self.add.setObjectName("bare")
-        self.add.setText("Add…")
         self.header.addWidget(self.add)
         self.list = RowList(self._describe, appearance, most=6)
         self.list.setAccessibleName("Measurements")
@@ -111,8 +110,7 @@ class MeasurementsPanel(Section):
     def _open_menu(self, position: QPoint) -> None:
         if (index := self.list.indexAt(position)).isValid():
             row = self._describe(index.row())
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu = context_menu(self)
             menu.addAction("&Edit…", partial(self._edit, index.row()))
             words = f"{row.detail}: {row.title}"
             menu.addAction("&Copy", partial(QGuiApplication.clipboard().setText, words))

@@ -1,9 +1,10 @@
-"""An import's notes, in a strip that leaves the picture in sight and in use."""
+"""The strips above the plane, which leave the picture in sight and in use."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from phaseplane.engine.portrait.editing.edits import is_rewritten
+from phaseplane.engine.portrait.solid.depth import depth_of
 from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.session import Session
 from phaseplane.gui.widgets import FittedScroll, IconButton, column, described, label, row
@@ -11,8 +12,40 @@ from phaseplane.gui.widgets import FittedScroll, IconButton, column, described, 
 MOST_LINES = 5  # more than these scroll
 
 
+class Hint(QFrame):
+    """One line for a newcomer. It stays until closed or the model is replaced.
+
+    Leaving at the first click would move the plane under the mouse.
+    """
+
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self.setObjectName("hint")
+        self.text = label()
+        self.text.setMinimumWidth(1)
+        self.close_button = described(IconButton(appearance, "close"), "Close the hint")
+        self.close_button.clicked.connect(self.hide)
+        layout = row(self, self.text, self.close_button)
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(10, 1, 3, 1)
+        self._session = session
+        session.opened.connect(self._leave_with_first_model)
+        session.scene_paced.connect(self._suit_view)
+        self._suit_view()
+
+    def _suit_view(self) -> None:
+        scene = self._session.scene
+        flat = scene is None or depth_of(scene) is None
+        first = "Click the plane to start a trajectory" if flat else "Drag the picture to turn it"
+        self.text.setText(f"{first}, drag a slider, or edit the equations.")
+
+    def _leave_with_first_model(self) -> None:
+        if self._session.scene is not None:
+            self.hide()
+
+
 class ImportNotes(QFrame):
-    """It stays until closed or the model is replaced."""
+    """What an import changed or passed over. It stays until closed or the model is replaced."""
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()

@@ -1,12 +1,10 @@
 """A slider, a number field and a play button for each parameter, and the derived values."""
 
 import math
-import time
 from functools import partial
-from html import escape
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from phaseplane.engine.language import editing
@@ -14,90 +12,22 @@ from phaseplane.engine.language.names import display_name
 from phaseplane.engine.language.numbers import display_number
 from phaseplane.engine.language.system import Slider
 from phaseplane.gui.appearance import Appearance
+from phaseplane.gui.panels.slider_row import SliderRow
 from phaseplane.gui.session import Session
-from phaseplane.gui.value_slider import ValueSlider, fraction_of, value_at, widened
+from phaseplane.gui.value_slider import widened
 from phaseplane.gui.widgets import (
     FittedScroll,
     IconButton,
-    NumberField,
     Section,
     column,
     described,
     label,
-    row,
     shortened,
     show_text,
 )
 
 MOST_ROWS = 60
 MOST_READOUTS = 20
-SWEEP_SECONDS = 8.0
-
-
-def _subscripted(name: str) -> str:
-    """Rich text for a name such as g_Ca, whose subscript Unicode cannot spell."""
-    base, _, subscript = map(escape, name.partition("_"))
-    return f"{base}<sub>{subscript}</sub>" if subscript else base
-
-
-class SliderRow(QWidget):
-    """A name, a slider, a number field and a button that sweeps the slider to and fro."""
-
-    def __init__(self, appearance: Appearance, name: str) -> None:
-        super().__init__()
-        self.name_label = label()
-        self.name_label.setTextFormat(Qt.TextFormat.RichText)
-        self.slider = ValueSlider()
-        self.field = NumberField()
-        self.play = IconButton(appearance, "play", "pause")
-        self.parts = row(self, self.name_label, self.slider, self.field, self.play)
-        self.rename(name)
-        self._fit_field()
-        appearance.changed.connect(self._fit_field)
-        self._sweep = QTimer(self, interval=16)
-        self._sweep.timeout.connect(self._advance)
-        self._sweep_origin = 0.0
-        self.slider.moved.connect(self.field.show_value)
-        self.slider.sliderPressed.connect(self.stop)
-        self.play.toggled.connect(self._play_toggled)
-
-    def rename(self, name: str) -> None:
-        shown = display_name(name)
-        self.name_label.setText(_subscripted(shortened(shown, 10)))
-        described(self.slider, f"{shown} slider", f"Drag, or use the arrow keys, to change {shown}")
-        described(self.field, f"Value of {shown}", "Type a number, such as 0.5, 1/3 or 4e-4")
-        described(self.play, f"Play {shown}", f"Sweep {shown} to and fro")
-
-    def show_value(self, value: float, scale: Slider) -> None:
-        self.slider.show_value(value, widened(scale, value))
-        if not self.field.isModified():
-            self.field.show_value(value)
-
-    def stop(self) -> None:
-        self.play.setChecked(False)
-
-    def name_width(self) -> int:
-        self.name_label.setMinimumWidth(0)  # or the hint is at least the width last given
-        return self.name_label.sizeHint().width()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._fit_field()
-
-    def _fit_field(self) -> None:
-        self.field.setFixedWidth(self.field.fontMetrics().horizontalAdvance("0.000000") + 14)
-
-    def _play_toggled(self, playing: bool) -> None:
-        if playing:
-            along = fraction_of(self.slider.scale, self.slider.number)
-            self._sweep_origin = time.monotonic() - along * SWEEP_SECONDS
-            self._sweep.start()
-        else:
-            self._sweep.stop()
-            self.slider.released.emit()
-
-    def _advance(self) -> None:
-        phase = (time.monotonic() - self._sweep_origin) / SWEEP_SECONDS % 2
-        self.slider.move_to(value_at(self.slider.scale, min(phase, 2 - phase)))
 
 
 class ParameterRow(SliderRow):

@@ -22,7 +22,7 @@ from phaseplane.gui.panels.selecting import selected_state
 from phaseplane.gui.panels.trajectory_menu import trajectory_menu
 from phaseplane.gui.plot.view import PlotView
 from phaseplane.gui.session import Selection, Session
-from phaseplane.gui.widgets import row
+from phaseplane.gui.widgets import context_menu, row
 
 REACH = 7  # pixels within which the mouse is on a mark or a curve
 ROW_SPACING = 36  # pixels between the starts of a Shift-drag
@@ -205,14 +205,13 @@ class PlanePanel(QWidget):
     def _open_menu(self, x: float, y: float, position: QPoint) -> None:
         if (scene := self._session.scene) is not None:
             menu = self.labels.menu_at(x, y) or self._menu_at(scene, x, y)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             menu.popup(position)
 
     def _menu_at(self, scene: Scene, x: float, y: float) -> QMenu:
         handle = self._nearest(self._handles, x, y)
         key = self._trajectory_at(scene, x, y) if handle is None else self._handle_keys[handle]
         if key is None:
-            menu = QMenu(self)
+            menu = context_menu(self)
         else:
             self._session.select(Selection("trajectory", key))
             menu = trajectory_menu(self._session, self._appearance, key, self)

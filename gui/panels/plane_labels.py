@@ -12,7 +12,7 @@ from phaseplane.engine.portrait.layers.labels import labels_in_view, with_labels
 from phaseplane.engine.portrait.rendering.labelling import half_extent, kept_inside
 from phaseplane.gui.plot.view import PlotView
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import present
+from phaseplane.gui.widgets import context_menu, present
 
 MARGIN = 3  # pixels around its text in which a label is caught
 
@@ -58,7 +58,7 @@ class PlaneLabels(QObject):
         """What a right click offers, if it is on a label."""
         if (grip := self._grip_at(self._view.to_widget(x, y))) is None:
             return None
-        menu = QMenu(self._view)
+        menu = context_menu(self._view)
         menu.addAction("&Edit Label…", partial(self.edit, grip.index))
         menu.addAction("&Delete Label", partial(self.delete, grip.index))
         return menu

@@ -1,5 +1,6 @@
 """The two views that turn: three variables in space, and an expression's graph as a surface."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -45,8 +46,10 @@ class _TurningPanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._project()
 
-    def _job(self, scene: Scene, turn: Turn, size: PageSize, ringed: Floats | None) -> Job[Plot]:
-        raise NotImplementedError
+    @abstractmethod
+    def _job(
+        self, scene: Scene, turn: Turn, size: PageSize, ringed: Floats | None
+    ) -> Job[Plot]: ...
 
     def _restyle(self) -> None:
         self.view.set_theme(self._appearance.theme)

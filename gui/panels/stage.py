@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton, QWidget
 from phaseplane.engine.portrait.scene import Scene
 from phaseplane.engine.portrait.solid.depth import depth_of
 from phaseplane.gui.appearance import Appearance
-from phaseplane.gui.panels.notes import ImportNotes
+from phaseplane.gui.panels.notes import Hint, ImportNotes
 from phaseplane.gui.panels.plane import PlanePanel
 from phaseplane.gui.panels.series import AlongPanel, SeriesPanel
 from phaseplane.gui.panels.space import SpacePanel, SurfacePanel
-from phaseplane.gui.panels.status import Hint, Waiting
 from phaseplane.gui.panels.tabs import Tab, TabbedSplit
 from phaseplane.gui.panels.view_controls import AxisChoosers, TimeSlider
+from phaseplane.gui.panels.waiting import Waiting
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import column, described, row
+from phaseplane.gui.widgets import column, row, tool_button
 
 LEFT_TOOLS = ("field", "nullclines")
 RIGHT_TOOLS = ("fill", "clear", "fit", "ranges")
@@ -96,12 +96,6 @@ class Stage(QWidget):
         session.opened.connect(self._expect_diagram)
         session.diagram_requested.connect(self._show_diagram)
 
-    def show_tabs(self, shown: bool) -> None:
-        self.split.show_tabs(shown)
-
-    def tabs_wanted(self) -> bool:
-        return self.split.tabs_wanted
-
     def focus_picture(self) -> None:
         (self.plane if self.space.isHidden() else self.space).view.setFocus()
 
@@ -133,11 +127,7 @@ class Stage(QWidget):
             shown.view.setFocus()
 
     def _toolbar(self, layers: QMenu) -> QWidget:
-        more = described(QToolButton(), "Layers", "Choose what the plane shows")
-        more.setText("Layers ▾")
-        more.setMenu(layers)
-        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        more = tool_button("Layers", "Choose what the plane shows", layers)
         bar = QWidget()
         layout = row(bar, *(self.buttons[name] for name in LEFT_TOOLS), more, spacing=3)
         layout.addStretch()

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QWidget
 from phaseplane.engine.portrait.scene import Scene
 from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import IconButton, column, described, row
+from phaseplane.gui.widgets import IconButton, Widget, column, described, row
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,13 @@ class TabbedSplit(QSplitter):
         self.show_tabs(True)
         self.tabs.setCurrentWidget(self.panels[title])
         self.collapse.setChecked(False)
+
+    def panel(self, title: str, kind: type[Widget]) -> Widget:
+        """It is built now, if its tab has not been seen yet."""
+        page = self.panels[title]
+        panel = page.panel if isinstance(page, OnDemand) else page
+        assert isinstance(panel, kind)
+        return panel
 
     def _connect(self) -> None:
         self.maximise.toggled.connect(self._maximise)

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QIcon
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -12,11 +11,11 @@ from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.panels.measurements import ask
 from phaseplane.gui.plot.view import render_marker
 from phaseplane.gui.session import Session
+from phaseplane.gui.widgets import context_menu
 
 
 def trajectory_menu(session: Session, appearance: Appearance, key: int, parent: QWidget) -> QMenu:
-    menu = QMenu(parent)
-    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu = context_menu(parent)
     menu.addAction("&Measure…", partial(ask, session, appearance, parent, key))
     menu.addAction("&Remove", partial(session.remove_trajectory, key))
     colours = menu.addMenu("C&olour")

@@ -3,16 +3,15 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from phaseplane.engine.language.names import display_name
 from phaseplane.engine.language.system import Slider
 from phaseplane.engine.portrait.solid import depth
 from phaseplane.gui.appearance import Appearance
-from phaseplane.gui.panels.parameters import SliderRow
+from phaseplane.gui.panels.slider_row import SliderRow
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import described, label, row, shortened
+from phaseplane.gui.widgets import described, label, row, shortened, tool_button
 
 _ARROW_ROOM = 42
 
@@ -27,10 +26,8 @@ class AxisChoosers(QWidget):
         self.up = described(QComboBox(), "Vertical axis")
         self.across = described(QComboBox(), "Horizontal axis")
         self.into = described(QComboBox(), "Third axis")
-        self.space = described(QToolButton(), "3D", "Show three variables, and drag to turn them")
-        self.space.setText("3D")
+        self.space = tool_button("3D", "Show three variables, and drag to turn them")
         self.space.setCheckable(True)
-        self.space.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.space.clicked.connect(self._toggle_space)
         self._boxes = (self.across, self.up, self.into)
         self._and = label("and", "muted")

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from phaseplane.engine.language.names import display_name
 from phaseplane.engine.portrait.editing.document import Document
@@ -15,7 +15,15 @@ from phaseplane.gui.session import Session
 from phaseplane.gui.solution import jobs
 from phaseplane.gui.solution.exporting import Exporter
 from phaseplane.gui.solution.sheet import MARGIN, Sheet
-from phaseplane.gui.widgets import SCROLL_BAR, KeyedScroll, column, described, label, row, shortened
+from phaseplane.gui.widgets import (
+    SCROLL_BAR,
+    KeyedScroll,
+    column,
+    label,
+    row,
+    shortened,
+    tool_button,
+)
 
 REST_MS = 450
 HINT = "Click a formula to copy it as LaTeX."
@@ -75,16 +83,11 @@ class SolutionPanel(QWidget):
         self.page.setAccessibleName("The worked solution")
         self.progress = label(tone="muted")
         self.progress.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.infected = described(
-            QToolButton(), "Infected variables", "Choose the variables that count as infected"
-        )
         self.choices = QMenu(self)
-        self.infected.setMenu(self.choices)
-        self.infected.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.export_button = described(
-            QToolButton(), "Export the solution", "Save it as PDF, HTML, LaTeX or Markdown"
+        self.infected = tool_button(
+            "Infected variables", "Choose the variables that count as infected", self.choices
         )
-        self.export_button.setText("Export…")
+        self.export_button = tool_button("Export…", "Save it as PDF, HTML, LaTeX or Markdown")
         bar = row(None, self.progress, self.infected, self.export_button)
         bar.setStretch(0, 1)
         bar.setContentsMargins(MARGIN, 2, 8, 0)
@@ -192,7 +195,7 @@ class SolutionPanel(QWidget):
         scene, taken = self._session.scene, self._taken()
         self.infected.setVisible(scene is not None and len(scene.system.variables) > 1)
         names = shortened(", ".join(map(display_name, taken)), 24)
-        self.infected.setText(f"Infected: {names} ▾" if names else "As an epidemic ▾")
+        self.infected.setText(f"Infected: {names} ▾" if names else "Treat as an epidemic ▾")
 
     def _state(self) -> str:
         if self._failure:

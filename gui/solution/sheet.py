@@ -16,12 +16,12 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
 )
-from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.solution.jobs import Typeset
 from phaseplane.gui.solution.painting import box_of, paint
-from phaseplane.gui.widgets import described
+from phaseplane.gui.widgets import context_menu, described
 
 if TYPE_CHECKING:
     from phaseplane.engine.files.reports.flowing import Line
@@ -109,8 +109,7 @@ class Sheet(QWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._point_at(QPointF(event.pos()))
         if self._hovered:
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu = context_menu(self)
             menu.addAction("Copy as &LaTeX", partial(self._copy, self._hovered))
             menu.popup(event.globalPos())
 
