@@ -21,7 +21,7 @@ class Compartments:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.variables = model.variables
-        self.rates = dict(zip(model.variables, model.rates, strict=True))
+        self.rates = model.rate
         self.terms = {x: list(self._terms(rate)) for x, rate in self.rates.items()}
 
     def _terms(self, rate: Expr) -> Iterator[Expr]:

@@ -55,7 +55,7 @@ def write(model: Model, found: Found) -> Writing:
             return
         found.shared["R0"] = number
         yield from _threshold(model, number)
-        yield from _outbreak(model, compartments, infected)
+        yield from _outbreak(model, infected)
 
 
 def _matrices(model: Model, split: Generation) -> Writing:
@@ -69,8 +69,8 @@ def _matrices(model: Model, split: Generation) -> Writing:
             *listing(split.sizes),
             ", as at the start." if given and model.system.has_initial_values else ".",
         )
-    rates = dict(zip(model.variables, model.rates, strict=True))
-    losses = [sp.expand_mul(g - rates[x]) for x, g in zip(split.infected, split.gains, strict=True)]
+    pairs = zip(split.infected, split.gains, strict=True)
+    losses = [sp.expand_mul(gain - model.rate[x]) for x, gain in pairs]
     yield say("Write the infected rates as new infections less all other changes, ",
               Maths(r"\mathcal{F} - \mathcal{V}"), ":")  # fmt: skip
     yield show(
@@ -117,12 +117,11 @@ def _threshold(model: Model, number: Expr) -> Writing:
         )
 
 
-def _outbreak(model: Model, compartments: Compartments, infected: tuple[Expr, ...]) -> Writing:
+def _outbreak(model: Model, infected: tuple[Expr, ...]) -> Writing:
     """The peak and the final size, where dI/dS = ρ/S − 1."""
     if len(infected) != 1:
         return
-    (i,), rates = infected, compartments.rates
-    start = dict(zip(model.variables, model.initial, strict=True))
+    (i,), rates, start = infected, model.rate, model.start
     for s in model.variables:
         if s == i or rates[s] == 0:
             continue

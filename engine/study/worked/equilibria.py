@@ -187,8 +187,7 @@ def existence(model: Model, rest: Rest) -> tuple[list[Expr], list[Expr] | None]:
 
 def _counts_things(model: Model) -> bool:
     """Whether no variable can turn negative, or some cannot, as with populations."""
-    pairs = zip(model.variables, model.rates, strict=True)
-    return any(rate.xreplace({variable: sp.S.Zero}) == 0 for variable, rate in pairs)
+    return any(rate.xreplace({x: sp.S.Zero}) == 0 for x, rate in model.rate.items())
 
 
 def _conditions(model: Model, rest: Rest) -> list[Run]:

@@ -55,8 +55,7 @@ def relaxing_totals(model: Model) -> Iterator[tuple[Expr, Expr, Expr]]:
 
 def constant_combinations(model: Model, candidates: Sequence[Expr]) -> list[Expr]:
     """The sums of candidates, with weights in the parameters, in whose rate every term cancels."""
-    pairs = list(zip(model.variables, model.rates, strict=True))
-    rates = [sp.Add(*(c.diff(x) * f for x, f in pairs)) for c in candidates]
+    rates = [sp.Add(*(c.diff(x) * f for x, f in model.rate.items())) for c in candidates]
     columns = [coefficients(rate, (*model.variables, model.time)) for rate in rates]
     return _cancelling(model, candidates, columns)
 
@@ -145,8 +144,7 @@ def _exponential(term: Expr) -> Expr:
 
 def spatial_integrals(model: Model, sums: Sequence[Expr]) -> Iterator[Integral]:
     """Candidates with three or more variables. `sums` are the conserved totals."""
-    variables = model.variables
-    rates = dict(zip(variables, model.rates, strict=True))
+    variables, rates = model.variables, model.rate
     positions = [x for x in variables if rates[x] in rates]
     forces = [rates[rates[x]] for x in positions]
     speeds = [rates[x] for x in positions]

@@ -47,7 +47,7 @@ def _sign(model: Model, slope: Expr) -> int | None:
 
 
 def _roles(model: Model, eater: Expr, food: Expr) -> list[Run]:
-    supply = model.rates[model.variables.index(food)].subs(food, 0)
+    supply = model.rate[food].subs(food, 0)
     if model.sign(supply, model.variables) != 1:
         return [", with ", maths(eater), " as the predator and ", maths(food), " as the prey"]
     return [
@@ -71,7 +71,7 @@ def _are_species(model: Model) -> bool:
 
 def _are_harvested(model: Model) -> bool:
     """Populations that are harvested or stocked at constant rates."""
-    pairs = zip(model.variables, model.rates, strict=True)
+    pairs = model.rate.items()
     return all(rate.is_polynomial(*model.variables) and sp.degree(rate, x) < 3 for x, rate in pairs)
 
 

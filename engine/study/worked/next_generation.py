@@ -60,7 +60,7 @@ def _share(
 ) -> tuple[Expr, Expr]:
     """The value of a susceptible compartment that the equations leave open, and its population."""
     model, group = compartments.model, compartments.population(x)
-    start = dict(zip(model.variables, model.initial, strict=True))
+    start = model.start
     total = sp.Add(*(state[y] for y in group))
     if len(total.free_symbols & exposed & set(group)) > 1 and start[x] != 0:
         return start[x], start[x]

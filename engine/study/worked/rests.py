@@ -30,12 +30,12 @@ def fixed_by_totals(model: Model) -> dict[Expr, Expr]:
         if sp.cancel(row.dot(model.rates)) != 0:
             return {}  # it is conserved only at the present values
         variable = model.variables[index]
-        fixed[variable] = variable + row.dot(model.initial) - row.dot(model.variables)
+        fixed[variable] = variable + row.dot([*model.start.values()]) - row.dot(model.variables)
     return fixed
 
 
 def exact_rests(model: Model, fixed: Mapping[Expr, Expr], solver: Solver) -> Iterator[Rest]:
-    pairs = [(v, r) for v, r in zip(model.variables, model.rates, strict=True) if v not in fixed]
+    pairs = [(v, r) for v, r in model.rate.items() if v not in fixed]
     unknowns = tuple(variable for variable, _ in pairs)
     for solution in solver.solve([rate.xreplace(fixed) for _, rate in pairs], unknowns):
         point = [fixed.get(v, v).xreplace(solution) for v in model.variables]

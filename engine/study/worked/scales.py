@@ -73,7 +73,7 @@ def _dimensions(model: Model, names: Sequence[Expr], size: Expr | None) -> dict[
         zero.extend(other - first for other in others)
         return first
 
-    for x, rate in zip(model.variables, model.rates, strict=True):
+    for x, rate in model.rate.items():
         alike([rate, x / model.time])
     matrix = sp.Matrix(zero or [0]).jacobian(list(unknown.values()))
     basis = matrix.nullspace(simplify=sp.cancel)
@@ -94,7 +94,7 @@ def _in_units(units: Sequence[Expr], dimensions: Mapping[Expr, list[Expr]]) -> S
 
 def _merit(model: Model, p: Expr) -> int:
     """How natural a unit the parameter is."""
-    variables, rates = model.variables, dict(zip(model.variables, model.rates, strict=True))
+    variables, rates = model.variables, model.rate
     sums = (part for rate in model.rates for part in rate.atoms(sp.Pow) if part.exp.is_negative)
     saturations = [s.base for s in sums if s.base.is_Add and s.base.has(*variables)]
     merit = 3 * any(p in {term.as_base_exp()[0] for term in s.args} for s in saturations)

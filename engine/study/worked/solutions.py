@@ -43,7 +43,7 @@ _LONGEST_SHOWN = 400  # operations in all the formulas together
 
 
 def write(model: Model, found: Found) -> Writing:
-    given = dict(zip(model.variables, model.initial, strict=True))
+    given = model.start
     general = attempt(5, solve, model, given)
     if general:
         yield Fact("solution", {x.name: python(general.formulas[x]) for x in model.variables})
@@ -65,7 +65,7 @@ def write(model: Model, found: Found) -> Writing:
             numbers = {x: decimals(model.now(value)) for x, value in start.items()}
             yield from _statement(model, present, numbers, "At the present values: ")
         yield _formulas(model, present, decimals)
-    for x, rate in zip(model.variables, model.rates, strict=True):
+    for x, rate in model.rate.items():
         if (general or present) and _has_roots(rate, x):
             yield say("This holds only for as long as ", maths(x), " has not reached zero.")
     if len(model.variables) == 1 and not (general or present):

@@ -182,10 +182,8 @@ class Solver:
 
     def _counter(self, equations: list[Expr]) -> Expr:
         """A whole number for this equation, named unlike the model's names and the others'."""
-        system = self._model.system
-        taken = {*system.variables, *system.parameters, system.independent}
         names = (f"{letter}{i or ''}" for i in count() for letter in "nmkj")
-        free = (name for name in names if name not in taken)
+        free = (name for name in names if name not in self._model.names)
         return sp.Symbol([next(free) for _ in equations][-1], integer=True)
 
 

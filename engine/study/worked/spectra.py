@@ -26,7 +26,7 @@ class Spectrum:
 
 def free_jacobian(model: Model, fixed: Mapping[Expr, Expr]) -> Expr:
     """The Jacobian of the variables that no total fixes."""
-    pairs = [(v, r) for v, r in zip(model.variables, model.rates, strict=True) if v not in fixed]
+    pairs = [(v, r) for v, r in model.rate.items() if v not in fixed]
     matrix = sp.Matrix([rate.xreplace(fixed) for _, rate in pairs]).jacobian([v for v, _ in pairs])
     return matrix.replace(sp.DiracDelta, lambda *_: sp.S.Zero)
 

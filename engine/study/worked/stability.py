@@ -32,7 +32,8 @@ from phaseplane.engine.study.worked.spectra import (
     free_jacobian,
     spectrum_at,
 )
-from phaseplane.engine.study.worked.symbolic import Expr, Model, symbol
+from phaseplane.engine.study.worked.symbolic import Expr, Model
+from phaseplane.engine.study.worked.tools import fresh
 
 _LARGEST_MATRIX = 6
 _DONE = "equilibria linearised"  # a key of Found.shared, from which the fallback carries on
@@ -74,8 +75,7 @@ def write_numbers(model: Model, found: Found) -> Writing:
 
 
 def _letter(model: Model, *choices: str) -> str:
-    taken = {*model.system.variables, *model.system.parameters, model.system.independent}
-    return latex(symbol(next((c for c in choices if c not in taken), choices[0] + "_*")))
+    return latex(fresh(model, *choices, choices[0] + "_*"))
 
 
 def _eigenvalue(model: Model) -> str:
@@ -102,8 +102,7 @@ def _jacobian(model: Model, found: Found) -> Writing:
         )
         yield show(f"{_slope(model, latex(free[0]))} = {latex(matrix[0])}")
         return
-    pairs = zip(model.variables, model.rates, strict=True)
-    breeding = all(rate.xreplace({v: sp.S.Zero}) == 0 for v, rate in pairs)
+    breeding = all(rate.xreplace({v: sp.S.Zero}) == 0 for v, rate in model.rate.items())
     epidemic = {name.upper() for name in model.system.variables} == {"S", "I"}
     also = " (for two species, the community matrix)" * (
         len(model.variables) == 2 and breeding and not epidemic

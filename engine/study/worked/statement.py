@@ -8,6 +8,7 @@ from phaseplane.engine.study.worked.findings import Found, Writing
 from phaseplane.engine.study.worked.forms import factored, tidy, zero_factors
 from phaseplane.engine.study.worked.printing import latex, latex_number
 from phaseplane.engine.study.worked.symbolic import Expr, Model, exact, symbol
+from phaseplane.engine.study.worked.tools import rate_of
 
 _MOST_SHOWN = 24
 
@@ -23,14 +24,13 @@ def write(model: Model, found: Found) -> Writing:
     if len(system.reading) > _MOST_SHOWN:
         yield say(f"There are {len(system.reading) - _MOST_SHOWN} more lines like these.")
     if any(name.endswith("'") for name in system.variables) and len(model.variables) <= 6:
-        pairs = zip(model.variables, model.rates, strict=True)
         yield say("As a system of first order, with each derivative a variable of its own:")
-        yield show(*(f"{_rate_of(model, v)} = {latex(rate)}" for v, rate in pairs))
+        yield show(*(f"{_rate_of(model, v)} = {latex(rate)}" for v, rate in model.rate.items()))
     if system.parameters:
         yield say("The present values of the parameters are")
         yield show(*(f"{latex_name(k)} = {_typed(v)}" for k, v in system.parameters.items()))
     if system.has_initial_values and len(model.variables) <= _MOST_SHOWN:
-        start, pairs = latex(model.start_time), zip(model.variables, model.initial, strict=True)
+        start, pairs = latex(model.start_time), model.start.items()
         yield say(
             "The initial values" + " of the first solution" * (len(system.initial) > 1) + " are"
         )
@@ -59,7 +59,7 @@ def _as_typed(value: Expr) -> str:
 
 def _rate_of(model: Model, variable: Expr) -> str:
     if any(name.endswith("'") for name in model.system.variables):
-        return rf"\frac{{d{latex(variable)}}}{{d{latex(model.time)}}}"
+        return rate_of(model, variable)
     return latex(symbol(variable.name + "'"))
 
 
@@ -71,8 +71,8 @@ def _nullclines(model: Model) -> Writing:
     yield Heading(("Nullclines",))
     yield say("A variable is momentarily at rest where its rate, or a factor of it, vanishes.")
     for variable, rate in zip(model.variables, rates, strict=True):
-        yield show(f"{_rate_of(model, variable)} = {latex(rate)} = 0")
         name, factors = Maths(latex(variable)), zero_factors(rate, model.variables)
+        yield show(f"{_rate_of(model, variable)} = {latex(rate)}" + " = 0" * bool(factors))
         if not factors:
             where = "everywhere" if rate == 0 else "nowhere"
             yield say("So ", name, f" is at rest {where}.")

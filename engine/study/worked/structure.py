@@ -16,7 +16,7 @@ from phaseplane.engine.study.worked.tools import (
     ROUGH,
     decimals,
     fresh,
-    in_order,
+    in_equation_order,
     is_elementary,
     maths,
     partial,
@@ -29,7 +29,7 @@ _MOST_VARIABLES = 6  # beyond this only totals are sought
 def write(model: Model, found: Found) -> Writing:
     size = len(model.variables)
     sums = [total for total in integrals.totals(model) if is_conserved(model, total)]
-    rates = dict(zip(model.variables, model.rates, strict=True))
+    rates = model.rate
     fixed: dict[Expr, Expr] = {}
     if sums:
         yield Fact("conserved", [python(total) for total in sums])
@@ -90,18 +90,20 @@ def _totals(model: Model, sums: Sequence[Expr]) -> Generator[Block, None, dict[E
     yield Heading(("Conserved totals" if len(sums) > 1 else "A conserved total",))
     yield say("When the rates are added, every term cancels:")
     yield show(*(f"{_rate_of_total(model, total)} = 0" for total in sums))
-    start = dict(zip(model.variables, model.initial, strict=True))
     levels: list[Expr] = []
     for total in sums:
         given = model.system.has_initial_values
-        levels.append(total.xreplace(start) if given else fresh(model, "N", "M", taken=levels))
+        levels.append(
+            total.xreplace(model.start) if given else fresh(model, "N", "M", taken=levels)
+        )
     yield say("So each keeps its initial value:" if sums[1:] else "So it keeps its initial value:")
-    yield show(*(f"{in_order(model, a)} = {latex(b)}" for a, b in zip(sums, levels, strict=True)))
+    yield show(
+        *(f"{in_equation_order(model, a)} = {latex(b)}" for a, b in zip(sums, levels, strict=True))
+    )
     order = model.variables[::-1]
     (solved,) = sp.linsolve([a - b for a, b in zip(sums, levels, strict=True)], *order)
     fixed = {x: value for x, value in zip(order, solved, strict=True) if value != x}
-    pairs = zip(model.variables, model.rates, strict=True)
-    reduced = [(x, rate.xreplace(fixed)) for x, rate in pairs if x not in fixed]
+    reduced = [(x, rate.xreplace(fixed)) for x, rate in model.rate.items() if x not in fixed]
     if reduced:
         put = r",\ ".join(f"{latex(x)} = {latex(value)}" for x, value in fixed.items())
         yield say("Putting ", Maths(put), " leaves the reduced system")
@@ -110,14 +112,14 @@ def _totals(model: Model, sums: Sequence[Expr]) -> Generator[Block, None, dict[E
 
 
 def _rate_of_total(model: Model, total: Expr) -> str:
-    return rf"\frac{{d}}{{d {latex(model.time)}}}\left({in_order(model, total)}\right)"
+    return rf"\frac{{d}}{{d {latex(model.time)}}}\left({in_equation_order(model, total)}\right)"
 
 
 def _relaxing(model: Model) -> Writing:
     for total, pace, limit in attempt(2, list, integrals.relaxing_totals(model)) or ():
         if not _is_rate(model, pace * (limit - total), total):
             continue
-        name = in_order(model, total)
+        name = in_equation_order(model, total)
         gap = rf"{latex(limit)} - \left({name}\right)" if limit else name
         factor = rf"\left({latex(pace)}\right)" if pace.is_Add else latex(pace) * (pace != 1)
         yield Heading(("A total that settles",))
@@ -146,7 +148,7 @@ def _is_rate(model: Model, rate: Expr, total: Expr) -> bool:
 
 
 def _integral(model: Model, integral: Integral, number: str) -> Writing:
-    formula, rates = integral.formula, dict(zip(model.variables, model.rates, strict=True))
+    formula, rates = integral.formula, model.rate
     name = latex(fresh(model, "H" + number, "Q" + number))
     yield Heading(("A first integral",))
     yield from _derivation(model, integral, name)
@@ -169,7 +171,7 @@ def _integral(model: Model, integral: Integral, number: str) -> Writing:
     if present != formula and is_elementary(present):
         yield say("At the present values,")
         yield show(f"{name} = {latex(decimals(present))}")
-    level = model.value(formula.xreplace(dict(zip(model.variables, model.initial, strict=True))))
+    level = model.value(formula.xreplace(model.start))
     if model.system.has_initial_values and np.isfinite(level) and not level.imag:
         start = "the first start" if len(model.system.starts) > 1 else "the start"
         yield say(f"On the orbit through {start}, ", Maths(f"{name} = {latex_number(level)}"), ".")
@@ -179,8 +181,7 @@ def _integral(model: Model, integral: Integral, number: str) -> Writing:
 
 def _stays_positive(model: Model, formula: Expr) -> bool:
     """Whether it takes logarithms only of populations, which start positive and cannot reach 0."""
-    rates = dict(zip(model.variables, model.rates, strict=True))
-    start = dict(zip(model.variables, model.initial, strict=True))
+    rates, start = model.rate, model.start
     return all(
         x in rates and model.value(start[x]).real > 0 and rates[x].subs(x, 0) == 0
         for (x,) in (call.args for call in formula.atoms(sp.log))

@@ -121,6 +121,7 @@ class Model:
         self.variables = tuple(map(symbol, system.variables))
         self.parameters = tuple(map(symbol, system.parameters))
         self.time = symbol(system.independent)
+        self.names = {*system.variables, *system.parameters, system.independent}
         self.autonomous = system.flow.autonomous
         self.present = {symbol(name): exact(value) for name, value in system.parameters.items()}
         self._signed = {
@@ -134,13 +135,18 @@ class Model:
         return from_graph(self.system.flow.rates)
 
     @cached_property
+    def rate(self) -> Mapping[Expr, Expr]:
+        """Each variable's rate."""
+        return dict(zip(self.variables, self.rates, strict=True))
+
+    @cached_property
     def jacobian(self) -> Expr:
         return sp.Matrix(self.rates).jacobian(self.variables)
 
     @cached_property
-    def initial(self) -> tuple[Expr, ...]:
-        """The first start, in the parameters, with zeros where the text is silent."""
-        return from_graph(self.system.initial[0])
+    def start(self) -> Mapping[Expr, Expr]:
+        """Each variable's first start, in the parameters, with zeros where the text is silent."""
+        return dict(zip(self.variables, from_graph(self.system.initial[0]), strict=True))
 
     @cached_property
     def start_time(self) -> Expr:
@@ -151,8 +157,9 @@ class Model:
         return expression.xreplace(self.present)
 
     def value(self, expression: Expr) -> complex:
-        """The number that an expression in the parameters has at present."""
-        return numeric(self.now(expression), {})
+        """The number that an expression in the parameters has at present; NaN for any other."""
+        now = self.now(expression)
+        return complex("nan") if now.free_symbols else numeric(now, {})
 
     def assuming(self, simplify: Callable[[Expr], Expr], expression: Expr) -> Expr:
         """`simplify(expression)` where each parameter keeps its present sign. Not for the JSON."""

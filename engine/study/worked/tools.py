@@ -20,7 +20,7 @@ def maths(expression: Expr) -> Maths:
     return Maths(latex(expression))
 
 
-def in_order(model: Model, total: Expr) -> str:
+def in_equation_order(model: Model, total: Expr) -> str:
     """A linear combination in the order of the equations: S + I + R."""
     terms = (latex(total.diff(x) * x) for x in model.variables if total.has(x))
     return " + ".join(terms).replace(" + -", " - ")
@@ -35,8 +35,7 @@ def listing(items: Iterable[Expr]) -> list[Run]:
 
 def fresh(model: Model, *names: str, taken: Iterable[Expr] = ()) -> Expr:
     """A symbol with the first of these names that the model does not use."""
-    system = model.system
-    used = {*system.variables, *system.parameters, system.independent, *(s.name for s in taken)}
+    used = model.names | {s.name for s in taken}
     numbered = (f"{names[0]}{k}" for k in itertools.count(1))
     return symbol(next(name for name in itertools.chain(names, numbered) if name not in used))
 

@@ -44,10 +44,10 @@ def test_a_logarithm_of_what_may_be_negative_is_flagged(written):
 
 
 def test_the_pendulum_has_its_energy_and_separatrices(written):
-    said = written("x' = y; y' = -g/l*sin(x); g = 9.8; l = 2; y(0) = 1", "structure").text
+    said = written("x' = y; y' = -g/L*sin(x); g = 9.8; L = 2; y(0) = 1", "structure").text
     assert "Hamiltonian" in said
     assert "H = −4.4" in said  # 1/2 − 4.9
-    assert "H = g/l = 4.9" in said
+    assert "H = g/L = 4.9" in said
 
 
 def test_a_pendulum_under_torque_is_given_no_level_of_rotation(written):
