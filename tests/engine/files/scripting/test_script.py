@@ -23,6 +23,14 @@ def script(tmp_path):
     return written
 
 
+def drawn(made):
+    made["plt"].switch_backend("agg")
+    with np.errstate(all="ignore"):
+        figure = made["draw"]()
+    made["plt"].close(figure)
+    return figure
+
+
 @pytest.mark.parametrize(
     ("model", "options"),
     [
@@ -44,12 +52,49 @@ def test_it_draws_the_solutions_that_we_find(script, model, options):
     ours = solve(system, [start], until=times[-1], tol=1e-11)[0].values[-1]
     assert times[-1] > time
     assert states[:, -1] == pytest.approx(ours, rel=1e-6, abs=1e-8)
-    made["plt"].switch_backend("agg")
-    with np.errstate(all="ignore"):
-        figure = made["draw"]()
-    made["plt"].close(figure)
+    figure = drawn(made)
     assert figure.axes[0].get_title() == TITLE
     assert figure.axes[0].lines
+
+
+def test_the_legend_names_lines_that_are_drawn(script):
+    figure = drawn(script("x' = x; y' = -y; z' = -z; z(0) = 2"))
+    (legend,) = figure.legends
+    assert "z = 2 held" in legend.get_title().get_text()
+    figure = drawn(script("x' = x; y' = -y"))
+    (legend,) = figure.legends
+    words = [text.get_text() for text in legend.get_texts()]
+    assert words == ["x′ = 0", "y′ = 0", "stable separatrix", "unstable separatrix"]
+    stable = [
+        each for each in figure.axes[0].lines if each.get_c() == legend.get_lines()[2].get_c()
+    ]
+    assert [abs(line.get_xdata()).max() for line in stable] == pytest.approx([0, 0], abs=1e-9)
+    assert not drawn(script("x' = x; y' = -y", layers={"legend": False})).legends
+
+
+def test_arrowheads_point_along_the_flow_in_both_directions_of_time(script):
+    heads = drawn(script("x' = 1; y' = -1; x(0) = 0; x in [-1, 1]; y in [-1, 1]")).axes[0].texts
+    assert [tuple(np.sign(np.subtract(each.xy, each.xyann))) for each in heads] == [(1, -1)] * 2
+
+
+def test_each_basin_holds_its_own_attractor(script):
+    made = script("x' = x - x^3; y' = -y; x in [-2, 2]; y in [-1, 1]", layers={"basins": True})
+    points = [(-1, 0), (-0.05, 0.9), (0.05, -0.9), (1, 0)]
+    held = {tuple(each.get_path().contains_points(points)) for each in drawn(made).axes[0].patches}
+    assert held == {(True, True, False, False), (False, False, True, True)}
+
+
+def test_the_phase_line_has_an_arrow_on_each_side_of_a_double_root(script):
+    _, line, graph = drawn(script("x' = (1 - x)(x - 2)^2; x in [0, 3]")).axes
+    marks = sorted((round(each.get_ydata()[0], 1), each.get_marker()) for each in line.lines[1:])
+    assert marks == [(0.5, "^"), (1, "o"), (1.5, "v"), (2, "o"), (2.5, "v")]
+    rate, x = graph.lines[1].get_data()
+    assert rate[150:450] == pytest.approx(((1 - x) * (x - 2) ** 2)[150:450])
+
+
+def test_a_center_that_is_only_linear_is_not_called_a_center(script):
+    made = script("x' = y + x abs(x)^2.5; y' = -x; x in [-0.5, 0.5]; y in [-0.5, 0.5]", fill=False)
+    assert [kind for _, kind, _ in made["EQUILIBRIA"]] == ["linear center"]
 
 
 def test_it_runs_without_phaseplane(script, tmp_path):

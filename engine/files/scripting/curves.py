@@ -8,7 +8,7 @@ import numpy as np
 from phaseplane.engine.analysis.results import Stability
 from phaseplane.engine.basics import Floats
 from phaseplane.engine.language.numeric import evaluate
-from phaseplane.engine.portrait.rendering.style import LIGHT
+from phaseplane.engine.portrait.rendering.style import LIGHT, LINES
 from phaseplane.engine.portrait.scene import Scene
 
 _MOST_EXPLICIT_STEPS = 3000
@@ -23,6 +23,12 @@ class Curve(NamedTuple):
     colour: str
     style: str = "-"
     width: float = 1.3
+
+
+def dash_of(role: str, index: int | None = None) -> str:
+    """Matplotlib's nearest to the dashes of a role in the style table."""
+    dash = LINES[role].dash(index)
+    return "-" if not dash else "-." if len(dash) > 2 else ":" if dash[0] < 1 else "--"
 
 
 def trajectory_curves(scene: Scene) -> Iterator[Curve]:
@@ -61,8 +67,8 @@ def skeleton_curves(scene: Scene) -> Iterator[Curve]:
         # An unstable cycle in the plane attracts in reversed time.
         backwards = cycle.stability is Stability.UNSTABLE and len(analysis.free) == 2
         spans = (cycle.period, 0.0) if backwards else (0.0, cycle.period)
-        style = "-" if cycle.stability is Stability.STABLE else "--"
-        yield Curve(0.0, cycle.points[0], *spans, LIGHT.ink, style, 2.0)
+        if (role := f"{cycle.stability}_cycle".replace("-", "_")) in LINES:
+            yield Curve(0.0, cycle.points[0], *spans, LIGHT.ink, dash_of(role), 2.0)
 
 
 def _travel_time(scene: Scene, points: Floats) -> float:
