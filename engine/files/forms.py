@@ -134,7 +134,9 @@ def record(make: Callable[..., Any], *keys: Key) -> Form:
         for key in keys:
             if (content := getattr(value, key.field)) is not None:
                 data = key.form.write(content)
-                if key.required or data not in ("", [], {}):
+                # Left out, it would come back as None where that is the default.
+                needed = key.required or getattr(type(value), key.field, "") is None
+                if needed or data not in ("", [], {}):
                     table[key.name] = data
         return table
 

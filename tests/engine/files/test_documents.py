@@ -220,3 +220,8 @@ def test_pinning_keeps_a_frame_that_earlier_edits_chose():
     assert build_scene(edited).ranges != shown.ranges
     assert build_scene(from_toml(to_toml(pinned(edited, shown)))).ranges == shown.ranges
     assert pinned(Document("x' = 1"), shown) == Document("x' = 1")
+
+
+def test_an_empty_name_does_not_come_back_as_no_name():
+    document = Document("x' = y; y' = z; z' = -x", view=View(depth=""))
+    assert from_toml(to_toml(document)) == document
