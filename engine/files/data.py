@@ -11,7 +11,6 @@ from phaseplane.engine.files.sheets.workbook import workbook_rows
 from phaseplane.engine.files.text import decode, read_file
 from phaseplane.engine.study.fitting.table import BadCell, Table
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 MOST_BYTES = 20_000_000
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

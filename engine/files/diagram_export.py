@@ -1,6 +1,6 @@
 """A bifurcation diagram as a figure or a table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from phaseplane.engine.analysis.bifurcation.results import Diagram
@@ -22,6 +22,7 @@ from phaseplane.engine.portrait.rendering.paper import (
     Size,
     format_of,
 )
+from phaseplane.engine.portrait.rendering.plot import Plot
 from phaseplane.engine.portrait.scene import Scene
 
 DIAGRAM_FORMATS = (*FORMATS, "csv")
@@ -47,7 +48,8 @@ def export_diagram(
     if document is not None:
         choice = Varying(diagram.parameter, chart.wanted)
         document = edits.vary(edits.settle(document), choice, diagram.span)
-    write_atomically(path, _chart_bytes(chart, format, Look(size, dpi, title), document))
+    look = Look(size, dpi, title)
+    write_atomically(path, chart_bytes(chart.plot, _rows(diagram), format, look, document))
 
 
 def exported_diagram(diagram: Diagram, scene: Scene, format: str, look: Look, embed: bool) -> bytes:
@@ -55,14 +57,17 @@ def exported_diagram(diagram: Diagram, scene: Scene, format: str, look: Look, em
     document = edits.settle(pinned(scene.document, scene))
     shown = document.diagram.shown if document.diagram else None
     chart = Chart(diagram, shown, document.view.diagram_ranges)
-    return _chart_bytes(chart, format, look, document if embed else None)
-
-
-def _chart_bytes(chart: Chart, format: str, look: Look, document: Document | None) -> bytes:
     format_of(Path(f"diagram.{format}"), DIAGRAM_FORMATS)
+    return chart_bytes(chart.plot, _rows(diagram), format, look, document if embed else None)
+
+
+def chart_bytes(
+    plot: Plot, rows: Iterable[Cells], format: str, look: Look, document: Document | None
+) -> bytes:
+    """The table or the figure, which carries the document if there is one."""
     if format == "csv":
-        return csv_text(_rows(chart.diagram)).encode()
-    figure = render([Row(chart.plot)], format, look)
+        return csv_text(rows).encode()
+    figure = render([Row(plot)], format, look)
     return figure if document is None else embedded(figure, format, document)
 
 

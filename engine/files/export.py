@@ -11,6 +11,7 @@ from phaseplane.engine.basics import Cancel, InputError, Range
 from phaseplane.engine.files.atomic import write_atomically
 from phaseplane.engine.files.documents import pinned, save, to_toml
 from phaseplane.engine.files.embedding import embedded
+from phaseplane.engine.files.models import as_document
 from phaseplane.engine.files.schema import MOST_SLOPES
 from phaseplane.engine.files.tables import trajectories_csv
 from phaseplane.engine.language.system import System
@@ -142,10 +143,9 @@ def _prepared(
     ranges: Mapping[str, Range] | None,
     layers: Mapping[str, bool] | None,
 ) -> Document:
-    if isinstance(model, System):
-        model = _with_parameters(Document(model.text), model.parameters)
-    system = system_of(model)
-    document = add_starts(model, [_start(start, system) for start in starts])
+    document = as_document(model)
+    system = system_of(document)
+    document = add_starts(document, [_start(start, system) for start in starts])
     document = with_ranges(document, checked_ranges(system, ranges or {}))
     return replace(document, layers=_switched(document.layers, layers or {}))
 
@@ -201,9 +201,8 @@ def _switched(layers: Layers, switches: Mapping[str, bool]) -> Layers:
 
 
 def _with_parameters(document: Document, parameters: Mapping[str, float]) -> Document:
-    values = system_of(document).with_parameters(**parameters).parameters
-    written = System.from_text(document.text).parameters
-    return replace(document, adjusted={n: v for n, v in values.items() if v != written[n]})
+    system = system_of(document).with_parameters(**parameters)
+    return replace(document, adjusted=as_document(system).adjusted)
 
 
 def _start(start: StartLike, system: System) -> Start:

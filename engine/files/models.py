@@ -15,8 +15,8 @@ from phaseplane.engine.portrait.gallery import Entry, document_of, entries, find
 
 LARGEST_MODEL = 4_000_000  # bytes: the language's own limit, in the widest encoding
 LARGEST_PICTURE = 200_000_000
-_PICTURES = (".png", ".svg")
-_FOREIGN = (".ode", ".pps", ".ppg", ".dfs")  # named here so that their readers load on demand
+_PICTURES = tuple(f".{format}" for format in embedding.CARRIERS)
+_FOREIGN = (".ode", ".pps", ".ppg", ".dfs")
 SUFFIXES = (documents.SUFFIX, ".txt", *_PICTURES, *_FOREIGN)
 _FILE_NAME = re.compile(rf"[^\n;']*({'|'.join(map(re.escape, SUFFIXES))})", re.IGNORECASE)
 
@@ -61,6 +61,15 @@ def open_bytes(data: bytes, suffix: str = "", choice: int = 0) -> Opened:
 def load(model: str | Path, *, choice: int = 0) -> System:
     """The system in a file, in the gallery entry of that name, or in the text itself."""
     return system_of(load_document(model, choice=choice))
+
+
+def as_document(model: System | Document) -> Document:
+    """What the public calls work on. A system's changed parameters stay changed."""
+    if isinstance(model, Document):
+        return model
+    written = System.from_text(model.text).parameters
+    changed = {name: value for name, value in model.parameters.items() if value != written[name]}
+    return Document(model.text, adjusted=changed)
 
 
 def gallery() -> dict[str, str]:

@@ -5,14 +5,12 @@ from pathlib import Path
 
 from phaseplane.engine.analysis.bifurcation.parameter_plane import ParameterPlane
 from phaseplane.engine.files.atomic import write_atomically
-from phaseplane.engine.files.diagram_export import DIAGRAM_FORMATS
-from phaseplane.engine.files.embedding import embedded
-from phaseplane.engine.files.tables import Cells, csv_text
+from phaseplane.engine.files.diagram_export import DIAGRAM_FORMATS, chart_bytes
+from phaseplane.engine.files.tables import Cells
 from phaseplane.engine.portrait.editing import edits
 from phaseplane.engine.portrait.editing.document import Document, Varying
 from phaseplane.engine.portrait.parameter_plot import parameter_plot
-from phaseplane.engine.portrait.rendering.figure import Look, render
-from phaseplane.engine.portrait.rendering.figure_layout import Row
+from phaseplane.engine.portrait.rendering.figure import Look
 from phaseplane.engine.portrait.rendering.paper import DEFAULT_DPI, DEFAULT_SIZE, Size, format_of
 
 
@@ -34,15 +32,10 @@ def export_parameter_plane(
     if document is not None:
         document = edits.vary(edits.settle(document), Varying(plane.parameters[0]), plane.spans[0])
         document = edits.vary_second(document, plane.parameters[1], plane.spans[1])
-    write_atomically(path, _bytes(plane, format, Look(size, dpi, title), document))
-
-
-def _bytes(plane: ParameterPlane, format: str, look: Look, document: Document | None) -> bytes:
-    if format == "csv":
-        return csv_text(_rows(plane)).encode()
-    ranges = document.view.diagram_ranges if document else None
-    figure = render([Row(parameter_plot(plane, ranges))], format, look)
-    return figure if document is None else embedded(figure, format, document)
+    plot = parameter_plot(plane, document.view.diagram_ranges if document else None)
+    write_atomically(
+        path, chart_bytes(plot, _rows(plane), format, Look(size, dpi, title), document)
+    )
 
 
 def _rows(plane: ParameterPlane) -> Iterator[Cells]:

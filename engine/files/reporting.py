@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from phaseplane.engine.files.models import as_document
 from phaseplane.engine.files.reports import FORMATS, write_report
 from phaseplane.engine.language.system import System
 from phaseplane.engine.portrait.builder import build_scene
@@ -23,11 +24,10 @@ def report(
     With a `path` it is also written, as .html, .pdf, .tex or .md. `infected` names the infected
     variables of an epidemic; by default they are recognised.
     """
-    if isinstance(model, System):
-        model = Document(model.text, adjusted=model.parameters)
+    document = as_document(model)
     if path is not None:
         format_of(Path(path), FORMATS)  # refuses a wrong suffix before the long work
-    *_, finished = work_out(system_of(model), infected=infected)
+    *_, finished = work_out(system_of(document), infected=infected)
     if path is not None:
-        write_report(finished, build_scene(model), path)
+        write_report(finished, build_scene(document), path)
     return finished

@@ -6,15 +6,11 @@ from phaseplane.engine.files.foreign.pplane import convert_systems
 from phaseplane.engine.files.foreign.xpp import convert_ode
 from phaseplane.engine.language.errors import MAX_TEXT_BYTES
 
-__all__ = ["SUFFIXES", "Converted", "convert"]
-
-SUFFIXES = (".ode", ".pps", ".ppg", ".dfs")
+__all__ = ["Converted", "convert"]
 
 
 def convert(text: str, suffix: str) -> tuple[Converted, ...]:
     """The models in a file's text: one, or several for a gallery. Raises InputError."""
-    if suffix.lower() not in SUFFIXES:
-        raise InputError(f"{suffix} is not one of the kinds of file {', '.join(SUFFIXES)}")
     if len(text) > MAX_TEXT_BYTES:
         raise InputError("the file is longer than the limit of 1 MB")
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").translate(_PLAIN)

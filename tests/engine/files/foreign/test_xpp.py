@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phaseplane.engine.basics import InputError
-from phaseplane.engine.files.foreign import SUFFIXES, convert
+from phaseplane.engine.files.foreign import convert
 from phaseplane.engine.language.system import System
 
 
@@ -138,7 +138,7 @@ PIECES = [*"xyj'=()[]{}%\\#@!,+-*/^&|<.0 \n", "..", "par ", "aux ", "x'=1\n", "m
 @given(
     st.binary().map(lambda data: data.decode("latin-1"))
     | st.lists(st.sampled_from(PIECES)).map(lambda pieces: "x'=1\n" + "".join(pieces)),
-    st.sampled_from(SUFFIXES),
+    st.sampled_from([".ode", ".pps"]),
 )
 def test_any_text_opens_or_is_refused(text, suffix):
     with contextlib.suppress(InputError):
