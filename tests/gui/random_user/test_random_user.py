@@ -34,13 +34,11 @@ from PySide6.QtWidgets import (
 )
 
 from phaseplane.engine.portrait import gallery, probing
-from phaseplane.engine.portrait.rendering.page import showable
 from phaseplane.engine.portrait.scene import Scene
 from phaseplane.gui.dialogs.export import ExportDialog
 from phaseplane.gui.keeping.prompts import Prompt
 from phaseplane.gui.plot.view import PlotView
 from phaseplane.gui.value_slider import ValueSlider
-from phaseplane.gui.worker import Worker
 
 STEPS, SEED = map(int, os.environ.get("PHASEPLANE_RANDOM_USER", "60,1").split(","))
 PATIENCE = 300  # seconds for one step, which may have to compile the kernels
@@ -69,14 +67,15 @@ CONTROLS = (
 class RandomUser:
     """Mouse events go to the window, so Qt decides which widget gets them, as it does in life."""
 
-    def __init__(self, user, folder, journal):
+    def __init__(self, user, inspector, folder, journal):
         self.user, self.window, self.session = user, user.window, user.session
-        self.folder, self.journal = folder, journal
+        self.inspector, self.folder, self.journal = inspector, folder, journal
         self.random = random.Random(SEED)
         self.pick = self.random.choice
         self.habits = [self.poke] * 5 + [self.command] * 4 + [self.use_plot] * 4
         self.habits += [self.slide, self.undo, self.type, self.change_tab, self.use_tab] * 2
         self.habits += [self.paste, self.drag_start, self.open_example, self.use_file, self.feed]
+        self.habits += [self.vary, self.measure, self.choose_levels]
 
     def note(self, *words):
         print(*words, file=self.journal, flush=True)
@@ -208,10 +207,36 @@ class RandomUser:
         self.keys("Ctrl+V" if text else "Del")
 
     def feed(self):
-        QApplication.clipboard().setText(self.pick(TABLES))
+        own = f"t,{self.variable()}\n0,1\n1,{self.random.random()}\n2,0.5\n3,0.4"
+        QApplication.clipboard().setText(self.pick((own, own, self.pick(TABLES))))
         self.keys("Ctrl+Shift+F")
         self.pause(0)
         self.keys("Ctrl+V")
+        self.pause(self.pick((0, 100)))
+        if (panel := self.inspector.tab("Fit")) and panel.run.isVisible():
+            self.click(panel.run, panel.run.rect().center())
+
+    def variable(self):
+        return self.pick(self.session.system.variables if self.session.system else "x")
+
+    def vary(self):
+        if rows := [row for row in self.window.parameters.rows.values() if row.vary.isVisible()]:
+            self.click(self.pick(rows).vary)
+            if self.random.random() < 0.3 and self.session.system:
+                self.session.vary_second(self.pick((None, *self.session.system.parameters)))
+
+    def measure(self):
+        self.ask("measure", "What is measured", self.variable())
+
+    def choose_levels(self):
+        self.ask("level sets", "", f"{self.variable()}^2 - {self.variable()}")
+
+    def ask(self, command, field_name, text):
+        self.choose(command)
+        if dialog := QApplication.activeModalWidget():
+            fields = self.visible(QLineEdit, dialog)
+            for field in [each for each in fields if field_name in each.accessibleName()][:1]:
+                self.fill_in(field, text)
 
     def change_tab(self):
         bar = self.window.stage.split.tabs.tabBar()
@@ -266,19 +291,14 @@ class RandomUser:
         if popup := QApplication.activePopupWidget():
             self.answer_popup(popup)
 
-    def check_picture(self):
+    def inspect(self):
+        """First what is on show, and then a tab that has missed the latest changes."""
         self.note("rest")
-        session = self.session
-        session.interrupted.emit()  # a parameter that is playing never comes to rest
-        assert session.wait_until_idle(PATIENCE)
-        assert not session.dragging or QApplication.activeModalWidget()  # a dialog previews so
-        assert self.window.equations.editor.toPlainText() == session.document.text
-        if session.problem is None:
-            assert session.scene.document == session.document
-            assert session.scene.finished
-            assert self.user.plane.plot is session.scene.plane
-            axes = showable(session.scene.plane.x), showable(session.scene.plane.y)
-            assert self.user.plane.ranges() == tuple((axis.low, axis.high) for axis in axes)
+        self.inspector.check()
+        assert not self.session.dragging or QApplication.activeModalWidget()  # a dialog previews so
+        if not (QApplication.activeModalWidget() or QApplication.activePopupWidget()):
+            self.change_tab()
+            self.inspector.check()
 
     def clear_up(self, text):
         """Leaves the window on one model, with every tab built and all work finished."""
@@ -291,9 +311,7 @@ class RandomUser:
         for title in reversed(split.panels):
             split.choose(title)
             self.pause(1)
-        for worker in self.session.findChildren(Worker):
-            assert worker.wait_until_idle(PATIENCE)
-        self.check_picture()
+        self.inspector.check()
         self.pause(1)
         gc.collect()
 
@@ -313,7 +331,7 @@ def census():
     return Counter(name for name in names if not re.search("/HelpDialog/|/Choices(/.+){3}", name))
 
 
-def test_a_random_user_meets_no_fault(user, qtbot, tmp_path, monkeypatch, capfd):
+def test_a_random_user_meets_no_fault(user, inspector, qtbot, tmp_path, monkeypatch, capfd):
     folder = tmp_path / "files"
     folder.mkdir()
     samples = {"a.ode": "x'=-a*x\npar a=2x", "b.csv": TABLES[0], "c.phaseplane": "format = "}
@@ -322,17 +340,25 @@ def test_a_random_user_meets_no_fault(user, qtbot, tmp_path, monkeypatch, capfd)
     monkeypatch.chdir(folder)
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(folder / "export"), ""))
-    monkeypatch.setattr(ExportDialog, "_folder", folder)
+    monkeypatch.setattr(ExportDialog, "_folder", folder, raising=False)
     faults = []
     user.window.keeper.faults.raised.connect(faults.append)
     monkeypatch.setattr(threading, "excepthook", faults.append)
+
+    def watch_collections(*_):
+        if threading.current_thread() is not threading.main_thread():
+            faults.append(
+                "garbage was collected on a worker:\n" + "".join(traceback.format_stack())
+            )
+
+    gc.callbacks.append(watch_collections)
     text = user.session.document.text
     with (
         (tmp_path / "steps.txt").open("w", encoding="utf-8") as journal,
         capfd.disabled(),
         qtbot.captureExceptions() as raised,
     ):
-        someone = RandomUser(user, folder, journal)
+        someone = RandomUser(user, inspector, folder, journal)
         menus = QTimer(interval=500, timeout=someone.leave_menu)
         menus.start()
         try:
@@ -345,10 +371,12 @@ def test_a_random_user_meets_no_fault(user, qtbot, tmp_path, monkeypatch, capfd)
                 someone.step()
                 assert not faults, faults[0]
                 assert not raised, "".join(traceback.format_exception(*raised[0]))
-                if step % 30 == 0:
-                    someone.check_picture()
+                if step % 15 == 0:
+                    someone.inspect()
             someone.clear_up(text)
         finally:
+            someone.note("checked:", inspector.seen)
+            gc.callbacks.remove(watch_collections)
             menus.stop()
             faulthandler.cancel_dump_traceback_later()
             user.window.appearance.choose("system")  # later tests share these two
