@@ -11,11 +11,11 @@ from functools import lru_cache
 
 from phaseplane.engine.basics import Cancel, InputError
 from phaseplane.engine.language.errors import ModelError
-from phaseplane.engine.language.highlighting import Span, spans
 from phaseplane.engine.language.system import System
 from phaseplane.engine.portrait.editing.document import Document, Start, system_of
 from phaseplane.engine.portrait.rendering.plot import Lines
 from phaseplane.engine.portrait.scene import Scene
+from phaseplane.gui.worker import Result
 
 TYPESET_SIZE = 17
 TYPESET_INK = "#010203"  # replaced by the theme's colour when it is painted
@@ -81,21 +81,17 @@ def fill(scene: Scene, cancel: Cancel) -> Iterator[tuple[Start, ...]]:
     yield fill_starts(scene, cancel)
 
 
+def once(work: Callable[[], Result], cancel: Cancel) -> Iterator[Result]:
+    """A job made of work that has one result, and cannot be interrupted."""
+    cancel.check()
+    yield work()
+
+
 def rewritten(write: Callable[[], str]) -> str | InputError:
     try:
         return write()
     except InputError as error:
         return error
-
-
-def rewrite(write: Callable[[], str], cancel: Cancel) -> Iterator[str | InputError]:
-    cancel.check()
-    yield rewritten(write)
-
-
-def highlight(text: str, cancel: Cancel) -> Iterator[list[Span]]:
-    cancel.check()
-    yield spans(text)
 
 
 def typeset(lines: tuple[str, ...], cancel: Cancel) -> Iterator[list[str | None]]:

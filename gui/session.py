@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -71,7 +71,7 @@ class Session(QObject):
         self.solver = self.add_worker("solver", ("draft", "fill", "preview", "refine"))
         # Text has a thread of its own, so that typesetting never stands in the way of a frame.
         self.scribe = self.add_worker(
-            "scribe", ("rewrite", "space", "surface", "highlight", "typeset")
+            "scribe", ("rewrite", "space", "surface", "highlight", "typeset", "copy")
         )
         self._newly_opened = True
         self._sliders_stale = False
@@ -90,6 +90,11 @@ class Session(QObject):
         worker.crashed.connect(self.crashed)
         self._workers.append(worker)
         return worker
+
+    @cached_property
+    def exporter(self) -> Worker:
+        """For the export dialogs. It outlives them, since a figure cannot be stopped half drawn."""
+        return self.add_worker("export", ("output", "preview"))
 
     def open(self, document: Document) -> None:
         """Start afresh with another model."""
@@ -177,7 +182,9 @@ class Session(QObject):
         """Write parameters' values into the text. That reads it, which takes long if it is huge."""
         receive = partial(self._receive_text, self.document, name)
         if len(self.document.text) > LONG_TEXT:
-            self.scribe.submit("rewrite", partial(jobs.rewrite, write), receive)
+            self.scribe.submit(
+                "rewrite", partial(jobs.once, partial(jobs.rewritten, write)), receive
+            )
         else:
             receive(jobs.rewritten(write))
 

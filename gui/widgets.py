@@ -135,6 +135,23 @@ def context_menu(parent: QWidget) -> QMenu:
     return menu
 
 
+class Message(QLabel):
+    """A dialog's line of advice, progress or complaint."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setMinimumWidth(1)
+        self.say(text)
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        set_look(self, "tone", "muted")
+
+    def complain(self, text: str) -> None:
+        self.setText(text)
+        set_look(self, "tone", "error")
+
+
 class IconButton(QToolButton):
     """A bare icon in the theme's colour. It may show another while checked."""
 

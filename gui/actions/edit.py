@@ -39,9 +39,7 @@ def _can_undo(window: MainWindow) -> bool:
 def _copy_figure(window: MainWindow) -> None:
     from phaseplane.gui.dialogs.export import copy_figure
 
-    assert window.session.scene is not None
-    copy_figure(window.session.scene)
-    window.session.announced.emit("The figure is on the clipboard.")
+    copy_figure(window.session)
 
 
 def _edit_equations(window: MainWindow) -> None:

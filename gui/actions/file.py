@@ -21,10 +21,8 @@ def _recover(window: MainWindow) -> None:
 def _export(window: MainWindow) -> None:
     from phaseplane.gui.dialogs.export import ExportDialog
 
-    assert window.session.scene is not None
     in_sight = window.stage.split.panels["Bifurcations"].isVisible()
-    diagram = window.session.diagram
-    present(ExportDialog(window.session.scene, window, diagram, diagram_first=in_sight))
+    present(ExportDialog(window.session, window, diagram_first=in_sight))
 
 
 def _export_animation(window: MainWindow) -> None:

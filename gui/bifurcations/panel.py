@@ -10,11 +10,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
-    QProgressBar,
     QPushButton,
     QSizePolicy,
     QStackedWidget,
-    QToolButton,
     QWidget,
 )
 
@@ -27,8 +25,18 @@ from phaseplane.gui.bifurcations.choosers import Choosers
 from phaseplane.gui.bifurcations.growing import Grower
 from phaseplane.gui.bifurcations.listing import SpecialList
 from phaseplane.gui.bifurcations.view import DiagramView
+from phaseplane.gui.keeping.choosing import ask_to_save
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import column, described, label, present, row, shortened
+from phaseplane.gui.widgets import (
+    column,
+    described,
+    label,
+    present,
+    progress_bar,
+    row,
+    shortened,
+    tool_button,
+)
 
 if TYPE_CHECKING:
     from phaseplane.gui.bifurcations.two_parameters import TwoParameters
@@ -56,11 +64,11 @@ class BifurcationsPanel(QWidget):
         self.message = label(tone="muted", wrap=True)
         self.picks: dict[str, QPushButton] = {}
         self.status = label(tone="muted")
-        self.progress = described(QProgressBar(maximum=0, textVisible=False), "Progress")
-        self.stop = _tool("Cancel", "Stop here, and keep what has been found")
-        self.again = _tool("Start again", "Compute the whole diagram")
-        self.whole = _tool("Show all", "Frame the whole diagram again")
-        self.export_button = _tool("Export…", "Save the diagram as PNG, SVG, PDF or CSV")
+        self.progress = progress_bar("Progress", 56, endless=True)
+        self.stop = tool_button("Cancel", "Stop here, and keep what has been found")
+        self.again = tool_button("Start again", "Compute the whole diagram")
+        self.whole = tool_button("Show all", "Frame the whole diagram again")
+        self.export_button = tool_button("Export…", "Save the diagram as PNG, SVG, PDF or CSV")
         self._current = self.grower  # whose picture is on show
         self._lay_out()
         self._connect()
@@ -85,7 +93,6 @@ class BifurcationsPanel(QWidget):
         self.grower.set_active(False)
 
     def _lay_out(self) -> None:
-        self.progress.setFixedWidth(56)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         tools = (self.progress, self.stop, self.again, self.whole, self.export_button)
@@ -225,26 +232,18 @@ class BifurcationsPanel(QWidget):
         self._session.edit(replace(document, view=replace(document.view, diagram_ranges={})))
 
     def _export(self) -> None:
+        from phaseplane.engine.files.diagram_export import DIAGRAM_FORMATS
         from phaseplane.gui.dialogs.export import ExportDialog
 
         if self.pages.currentWidget() is not self._picture:
-            self._export_pair()
-        elif (scene := self._session.scene) is not None:
-            present(ExportDialog(scene, self, self._session.diagram, diagram_first=True))
+            suggested = Path("two-parameters.png")
+            ask_to_save(self, "Export", suggested, DIAGRAM_FORMATS, self._export_pair)
+        elif self._session.scene is not None:
+            present(ExportDialog(self._session, self, diagram_first=True))
 
-    def _export_pair(self) -> None:
-        from phaseplane.engine.files.diagram_export import DIAGRAM_FORMATS
-        from phaseplane.gui.dialogs.save_path import ask_save_path
-
+    def _export_pair(self, path: Path) -> None:
         try:
-            if path := ask_save_path(self, Path("two-parameters.png"), DIAGRAM_FORMATS):
-                self.two_parameters.export(path)
-                self._session.announced.emit(f"Saved {path.name}.")
+            self.two_parameters.export(path)
+            self._session.announced.emit(f"Saved {path.name}.")
         except InputError as error:
             self._session.announced.emit(str(error))
-
-
-def _tool(text: str, tip: str) -> QToolButton:
-    button = described(QToolButton(), text.removesuffix("…"), tip)
-    button.setText(text)
-    return button

@@ -9,9 +9,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QProgressBar,
     QSpinBox,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -20,9 +18,19 @@ from phaseplane.engine.files.animation import check_animation, write_animation
 from phaseplane.engine.language.names import display_name
 from phaseplane.engine.portrait.rendering.figure import Look
 from phaseplane.engine.portrait.sweep import DEFAULT_FRAMES, FEWEST_FRAMES, MOST_FRAMES, Sweep
-from phaseplane.gui.dialogs.save_path import ask_save_path
+from phaseplane.gui.keeping.choosing import ask_to_save
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import NumberField, described, label, row, shortened
+from phaseplane.gui.widgets import (
+    DIALOG_MARGINS,
+    Message,
+    NumberField,
+    column,
+    described,
+    label,
+    progress_bar,
+    row,
+    shortened,
+)
 
 _SIZES = ((720, 480), (960, 640), (1280, 720), (1920, 1080), (800, 800))
 _HEIGHT = 4.0  # in inches, which sets the lettering
@@ -30,14 +38,12 @@ _ABOUT = "Each frame shows the present view, layers and starts."
 
 
 class AnimationDialog(QDialog):
-    _folder = Path()  # where the last one went, for as long as the program runs
-
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         assert session.scene is not None
         self.setWindowTitle("Export an Animation")
         self._session, self._scene = session, session.scene
-        self._worker = session.add_worker("animation", ("gif",))
+        self._worker = session.exporter
         self._worker.failed.connect(self._fail)
         self.parameter = described(QComboBox(), "Parameter", "The parameter to sweep")
         self.pixels = described(QComboBox(), "Size", "The size of each frame")
@@ -51,8 +57,8 @@ class AnimationDialog(QDialog):
         described(self.frames, "Frames", "How many values of the parameter are drawn")
         self.back_and_forth = QCheckBox("&Back and forth")
         self.back_and_forth.setChecked(True)
-        self.progress = described(QProgressBar(textVisible=False), "Progress")
-        self.message = label(_ABOUT, "muted", wrap=True)
+        self.progress = progress_bar("Progress")
+        self.message = Message(_ABOUT)
         self._lay_out()
         self.parameter.currentIndexChanged.connect(self._show_range)
         self._show_range()
@@ -62,27 +68,28 @@ class AnimationDialog(QDialog):
         if (choices := self._choices()) is not None:
             sweep, look = choices
             self._set_working(True)
-            self._say(f"Drawing {sweep.frames} frames…")
+            self.message.say(f"Drawing {sweep.frames} frames…")
             job = partial(write_animation, self._scene, sweep, path, look, "plane")
-            self._worker.submit("gif", job, partial(self._advance, path))
+            self._worker.submit("output", job, partial(self._advance, path))
 
     def reject(self) -> None:
         """Cancel stops the work if there is any, and otherwise closes the dialog."""
         if self._form.isEnabled():
             super().reject()
         else:
-            self._worker.cancel("gif")
+            self._worker.cancel("output")
             self._set_working(False)
-            self._say("Cancelled. Nothing was written.")
+            self.message.say("Cancelled. Nothing was written.")
 
     def done(self, result: int) -> None:
-        self._worker.shutdown(0)
+        self._worker.cancel("output")
         super().done(result)
 
     def _lay_out(self) -> None:
         self._form = QWidget()
         form = QFormLayout(self._form)
         form.setContentsMargins(0, 0, 0, 0)
+        form.setVerticalSpacing(9)
         form.addRow("&Parameter", self.parameter)
         form.addRow("Range", row(None, self.low, label("to"), self.high))
         form.addRow("&Frames", self.frames)
@@ -96,10 +103,8 @@ class AnimationDialog(QDialog):
         policy = self.progress.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.progress.setSizePolicy(policy)
-        self.progress.setFixedHeight(8)
-        whole = QVBoxLayout(self)
-        for part in (self._form, self.message, self.progress, buttons):
-            whole.addWidget(part)
+        whole = column(self, self._form, self.message, self.progress, buttons, spacing=10)
+        whole.setContentsMargins(DIALOG_MARGINS)
         self.save_button.setDefault(True)  # only now does the dialog come back to it after Tab
         self.setMinimumWidth(400)
 
@@ -119,39 +124,26 @@ class AnimationDialog(QDialog):
             sweep = Sweep(name, span, self.frames.value(), self.back_and_forth.isChecked(), log)
             check_animation(sweep, look)
         except InputError as error:
-            self._say(str(error), "error")
+            self.message.complain(str(error))
             return None
         return sweep, look
 
     def _ask_path(self) -> None:
-        if self._choices() is None:
-            return
-        try:
-            path = ask_save_path(self, AnimationDialog._folder / "sweep.gif", ("gif",))
-        except InputError as error:
-            self._say(str(error), "error")
-            return
-        if path is not None:
-            self.save(path)
+        if self._choices() is not None:
+            ask_to_save(self, self.windowTitle(), Path("sweep.gif"), ("gif",), self.save)
 
     def _advance(self, path: Path, share: float) -> None:
         self.progress.setValue(round(100 * share))
         if share == 1:
-            AnimationDialog._folder = path.parent
             self._session.announced.emit(f"Saved {path.name}.")
             self.accept()
 
     def _fail(self, _: str, message: str) -> None:
         self._set_working(False)
-        self._say(message, "error")
+        self.message.complain(message)
 
     def _set_working(self, working: bool) -> None:
         self._form.setEnabled(not working)
         self.save_button.setEnabled(not working)
         self.progress.setValue(0)
         self.progress.setVisible(working)
-
-    def _say(self, text: str, tone: str = "muted") -> None:
-        self.message.setText(text)
-        self.message.setProperty("tone", tone)
-        self.message.style().polish(self.message)

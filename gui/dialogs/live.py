@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLineEdit,
 from phaseplane.engine.basics import InputError
 from phaseplane.engine.portrait.editing.document import Document
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import DIALOG_MARGINS, FittedScroll, column, label, show_text
+from phaseplane.gui.widgets import DIALOG_MARGINS, FittedScroll, Message, column
 
 FIELD_WIDTH = 88
 
@@ -23,8 +23,8 @@ class LiveDialog(QDialog):
         session.interrupted.emit()
         session.solver.cancel("fill")  # it would land in the middle of the gesture
         self._before = session.document
-        self.advice = label(tone="muted", wrap=True)
-        self.message = label(tone="error", wrap=True)
+        self._advice = ""
+        self.message = Message()
         kinds = QDialogButtonBox.StandardButton
         self.buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
         self.buttons.accepted.connect(self.accept)
@@ -48,17 +48,19 @@ class LiveDialog(QDialog):
         grid.setColumnStretch(0, 1)
         area = FittedScroll(content)
         area.setMinimumWidth(content.sizeHint().width() + 12)
-        self.advice.setText(advice)
-        for note in (self.advice, self.message):
-            note.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        layout = column(self, area, self.advice, self.message, self.buttons, spacing=10)
-        layout.insertStretch(3)
+        self._advice = advice
+        self.advise()
+        self.message.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        layout = column(self, area, self.message, self.buttons, spacing=10)
+        layout.insertStretch(2)
         layout.setContentsMargins(DIALOG_MARGINS)
-        self.message.hide()
         if (parent := self.parentWidget()) is not None:  # clear of the middle of the plane
             self.adjustSize()
             corner = parent.geometry()
             self.move(corner.left() + 16, max(corner.top(), corner.bottom() - self.height() - 70))
+
+    def advise(self) -> None:
+        self.message.say(self._advice)
 
     def preview(self) -> bool:
         """Show what the fields say; false, with the reason, if they make no sense."""
@@ -67,8 +69,10 @@ class LiveDialog(QDialog):
             problem = ""
         except InputError as error:
             problem = str(error)
-        show_text(self.message, problem)
-        self.advice.setVisible(not problem)
+        if problem:
+            self.message.complain(problem)
+        else:
+            self.advise()
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(not problem)
         return not problem
 

@@ -79,8 +79,7 @@ class MeasureDialog(LiveDialog):
         if not (sound := super().preview()):
             self._session.edit(self._before, dragging=True)
             if not self.text.text().strip():  # nothing is wrong yet
-                self.message.hide()
-                self.advice.show()
+                self.advise()
         self._show_answer()
         return sound
 

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Callable
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import (
     QApplication,
-    QFileDialog,
     QPushButton,
     QSizePolicy,
     QStackedWidget,
@@ -20,21 +18,20 @@ from phaseplane.engine.language.numbers import display_number, format_number
 from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.fitting.choices import Choices
 from phaseplane.gui.fitting.fitting import Fitting
-from phaseplane.gui.keeping.settings import Settings
+from phaseplane.gui.keeping.choosing import ask_to_open
 from phaseplane.gui.plot.view import PlotView
 from phaseplane.gui.session import Session
 from phaseplane.gui.widgets import (
     column,
     described,
     label,
-    present,
     progress_bar,
     row,
     shortened,
     show_text,
 )
 
-_KINDS = "Tables (*.csv *.tsv *.xlsx *.txt *.dat);;All files (*)"
+_KINDS = "Tables (*.csv *.tsv *.xlsx *.txt *.dat)"
 _INVITATION = (
     "Open, drop or paste a table to fit the model to it.\n"
     "It needs a column of times, and one for each variable that was measured."
@@ -179,10 +176,7 @@ class FitPanel(QWidget):
         self.fitting.load(QApplication.clipboard().text())
 
     def _choose_file(self) -> None:
-        dialog = QFileDialog(self, "Open a Table", str(Settings().folder()), _KINDS)
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        dialog.accepted.connect(lambda: self.fitting.load(Path(dialog.selectedFiles()[0])))
-        present(dialog)
+        ask_to_open(self, "Open a Table", _KINDS, self.fitting.load)
 
 
 def _button(text: str, tip: str, act: Callable[[], None]) -> QPushButton:

@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QFileDialog, QMenu
+from PySide6.QtWidgets import QMenu
 
 from phaseplane.engine.basics import InputError
 from phaseplane.engine.portrait.editing.document import Document
+from phaseplane.gui.keeping.choosing import ask_to_open
 from phaseplane.gui.keeping.prompts import CANCEL, Answer, Prompt, Role, choices
 from phaseplane.gui.keeping.work import Origin, stamp_of
-from phaseplane.gui.widgets import present, shortened
+from phaseplane.gui.widgets import shortened
 
 if TYPE_CHECKING:
     from phaseplane.engine.files.models import Opened
@@ -39,11 +40,8 @@ def choose_file(window: MainWindow) -> None:
     from phaseplane.engine.files.models import SUFFIXES
 
     patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-    kinds = f"Documents, models and figures ({patterns});;All files (*)"
-    dialog = QFileDialog(window, "Open", str(window.keeper.settings.folder()), kinds)
-    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.accepted.connect(lambda: open_path(window, Path(dialog.selectedFiles()[0])))
-    present(dialog)
+    kinds = f"Documents, models and figures ({patterns})"
+    ask_to_open(window, "Open", kinds, partial(open_path, window))
 
 
 def open_path(window: MainWindow, path: Path, *, choice: int | None = None) -> None:

@@ -22,6 +22,11 @@ def stamp_of(path: Path) -> str:
     return f"{status.st_mtime_ns} {status.st_size}"
 
 
+def stem_of(title: str) -> str:
+    """The words of a title, as any file system takes them."""
+    return "-".join(re.findall(r"\w+", title))[:60]
+
+
 @dataclass(frozen=True)
 class Origin:
     path: Path | None = None
@@ -57,10 +62,10 @@ class Work(QObject):
         system = self._session.system
         return shortened(system.title, 80) if system and system.title else "Untitled"
 
-    def suggested_path(self, folder: Path) -> Path:
+    def suggested_path(self) -> Path:
         if self.origin.path is not None:
             return self.origin.path.with_suffix(SUFFIX)
-        return folder / (("-".join(re.findall(r"\w+", self.name))[:60] or "Untitled") + SUFFIX)
+        return Path((stem_of(self.name) or "Untitled") + SUFFIX)
 
     def belongs_to(self, origin: Origin, kept: Document | None) -> None:
         """`kept` is what could be had again without this window; None if nothing could."""

@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy, QTextEdit
 
-from phaseplane.engine.language.highlighting import Span
+from phaseplane.engine.language.highlighting import Span, spans
 from phaseplane.engine.portrait.editing.edits import changed_span
 from phaseplane.gui import jobs
 from phaseplane.gui.appearance import Appearance
@@ -164,12 +164,13 @@ class Editor(QPlainTextEdit):
 
     def _ask_for_colours(self) -> None:
         text = self._text[:COLOURED_CHARACTERS]
-        self._scribe.submit("highlight", partial(jobs.highlight, text), partial(self._colour, text))
+        job = partial(jobs.once, partial(spans, text))
+        self._scribe.submit("highlight", job, partial(self._colour, text))
 
-    def _colour(self, text: str, spans: list[Span]) -> None:
+    def _colour(self, text: str, found: list[Span]) -> None:
         """Spans come from the worker, whole, so no highlighter has to run for each line here."""
         looks = self._looks()
-        waiting = sorted(spans, key=lambda span: span.start, reverse=True)
+        waiting = sorted(found, key=lambda span: span.start, reverse=True)
         block, offset = self.document().firstBlock(), 0
         for line in text.split("\n"):
             if block.length() > LONGEST_WORD_WRAPPED_LINE:  # too slow to lay out once more

@@ -5,22 +5,16 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from phaseplane.engine.portrait.scene import Scene
 from phaseplane.engine.study.worked.content import Report
+from phaseplane.gui.keeping.choosing import ask_to_save
 from phaseplane.gui.keeping.prompts import Prompt
-from phaseplane.gui.keeping.settings import Settings
 from phaseplane.gui.session import Session
 from phaseplane.gui.solution import jobs
-from phaseplane.gui.widgets import present
 
-KINDS = {
-    "PDF (*.pdf)": "pdf",
-    "Web page (*.html)": "html",
-    "LaTeX (*.tex)": "tex",
-    "Markdown (*.md)": "md",
-}
+FORMATS = ("pdf", "html", "tex", "md")
 
 
 class Exporter(QObject):
@@ -31,25 +25,21 @@ class Exporter(QObject):
         self.worker.failed.connect(self._complain)
 
     def ask(self, answer: Callable[[], Report | jobs.Question], scene: Scene) -> None:
-        dialog = QFileDialog(self._parent.window(), "Export the Solution", str(Settings().folder()))
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setNameFilters(list(KINDS))
-        dialog.setDefaultSuffix("pdf")
-        dialog.selectFile("solution")
-        dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(KINDS[kind]))
-        dialog.accepted.connect(
-            lambda: self._write(answer(), scene, Path(dialog.selectedFiles()[0]))
+        ask_to_save(
+            self._parent.window(),
+            "Export the Solution",
+            Path("solution.pdf"),
+            FORMATS,
+            lambda path: self._write(answer(), scene, path),
         )
-        present(dialog)
 
     def _write(self, answer: Report | jobs.Question, scene: Scene, path: Path) -> None:
-        self._session.announced.emit(f"Writing {path.name}…")
+        self._session.announced.emit(f"Saving {path.name}…")
         job = partial(jobs.export, answer, scene, path)
         self.worker.submit("export", job, self._announce, interrupt=False)
 
     def _announce(self, path: Path) -> None:
-        Settings().put(folder=str(path.parent))
-        self._session.announced.emit(f"Exported {path.name}.")
+        self._session.announced.emit(f"Saved {path.name}.")
 
     def _complain(self, _lane: str, message: str) -> None:
         Prompt(self._parent.window(), "The solution could not be exported", message)

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit
 
 from phaseplane.engine.portrait.editing.document import Document
 from phaseplane.gui.app import Collector
@@ -74,6 +74,15 @@ class User:
         self.press(keys)
         return next(each for each in self.window.findChildren(QDialog) if each.isVisible())
 
+    def file_dialog(self):
+        (dialog,) = [each for each in self.window.findChildren(QFileDialog) if each.isVisible()]
+        return dialog
+
+    def name_file(self, path):
+        field = self.file_dialog().findChild(QLineEdit, "fileNameEdit")
+        field.setText(str(path))  # typing would open the completer, which keeps Return to itself
+        self.qtbot.keyClick(field, Qt.Key.Key_Return)
+
     def rows(self, view):
         model = view.model()
         return [model.data(model.index(i)) for i in range(model.rowCount())]
@@ -93,9 +102,6 @@ def collector(qapp):
     """Freeing a widget on a worker thread crashes Qt, so only this thread collects garbage."""
     collector = Collector()
     yield
-    for thread in threading.enumerate():
-        if thread.name.startswith("export"):  # a closed dialog lets its last preview finish
-            thread.join(5)
     collector.stop()
 
 

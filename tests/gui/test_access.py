@@ -1,7 +1,6 @@
 """The window for those who use a screen reader, or the keyboard alone."""
 
 import re
-import threading
 from collections import Counter
 
 import pytest
@@ -45,15 +44,6 @@ DIALOGS = [
     "help",
     "about",
 ]
-
-
-@pytest.fixture(autouse=True)
-def previews_finish(session):
-    """A closed export dialog lets its last preview finish, which must precede the session's end."""
-    yield
-    for thread in threading.enumerate():
-        if thread.name.startswith("export"):
-            thread.join(30)
 
 
 def controls(root):

@@ -1,6 +1,5 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog
 
 from phaseplane import engine
 
@@ -45,10 +44,10 @@ def test_clicking_the_cusp_goes_there(qtbot, user, panel):
     assert dict(user.scene.system.parameters) == {"a": 0, "b": 0.25}
 
 
-def test_an_exported_figure_opens_with_the_plane(qtbot, panel, monkeypatch, tmp_path):
+def test_an_exported_figure_opens_with_the_plane(qtbot, user, panel, tmp_path):
     path = tmp_path / "plane.svg"
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
     qtbot.mouseClick(panel.export_button, LEFT)
+    user.name_file(path)
     qtbot.waitUntil(path.exists, timeout=30_000)
     choice = engine.load_document(path).diagram
     assert (choice.parameter, choice.second) == ("a", "b")

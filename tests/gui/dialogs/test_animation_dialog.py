@@ -1,7 +1,6 @@
 import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog
 
 from phaseplane.gui.dialogs.animation import AnimationDialog
 
@@ -9,8 +8,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 
 @pytest.fixture
-def dialog(user, monkeypatch, tmp_path):
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "k"), ""))
+def dialog(user):
     dialog = AnimationDialog(user.session, user.window)
     dialog.show()
     yield dialog
@@ -22,12 +20,14 @@ def test_the_sliders_range_is_swept_into_a_file(qtbot, user, dialog, tmp_path):
     user.type(dialog.frames, "3", enter=False)
     with qtbot.waitSignal(dialog.accepted, timeout=60_000):
         qtbot.mouseClick(dialog.save_button, LEFT)
+        user.name_file(tmp_path / "k")
     with Image.open(tmp_path / "k.gif") as gif:
         assert (gif.size, gif.n_frames) == ((960, 640), 4)
 
 
-def test_cancel_stops_the_work_and_keeps_the_dialog(qtbot, dialog, tmp_path):
+def test_cancel_stops_the_work_and_keeps_the_dialog(qtbot, user, dialog, tmp_path):
     qtbot.mouseClick(dialog.save_button, LEFT)
+    user.name_file(tmp_path / "k")
     qtbot.waitUntil(lambda: dialog.progress.value() > 0, timeout=60_000)
     qtbot.mouseClick(dialog.cancel_button, LEFT)
     assert dialog.isVisible()

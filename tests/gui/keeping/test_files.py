@@ -1,7 +1,6 @@
 import pytest
 from PySide6.QtCore import QCoreApplication, QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from phaseplane.engine.files.documents import save
 from phaseplane.engine.files.models import open_file
@@ -9,18 +8,11 @@ from phaseplane.engine.portrait.editing.document import Document
 from phaseplane.gui.keeping.opening import open_path
 
 
-def name_file(user, path):
-    (dialog,) = [each for each in user.window.findChildren(QFileDialog) if each.isVisible()]
-    field = dialog.findChild(QLineEdit, "fileNameEdit")
-    field.setText(str(path))  # typing would open the completer, which keeps Return to itself
-    user.qtbot.keyClick(field, Qt.Key.Key_Return)
-
-
 @pytest.fixture
 def saved(user, tmp_path):
     path = tmp_path / "mine.phaseplane"
     user.press("Ctrl+S")
-    name_file(user, tmp_path / "mine")
+    user.name_file(tmp_path / "mine")
     user.click(1, 1)
     return path
 
@@ -96,10 +88,10 @@ def test_a_model_text_is_never_written_over(user, tmp_path):
     path = tmp_path / "decay.txt"
     path.write_text("u' = -u", encoding="utf-16")
     user.press("Ctrl+O")
-    name_file(user, path)
+    user.name_file(path)
     assert user.scene.system.variables == ("u",)
     user.press("Ctrl+S")
-    name_file(user, tmp_path / "fresh.txt")
+    user.name_file(tmp_path / "fresh.txt")
     assert path.read_text(encoding="utf-16") == "u' = -u"
     assert open_file(tmp_path / "fresh.txt.phaseplane").document.text == "u' = -u"
 

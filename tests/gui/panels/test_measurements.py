@@ -30,7 +30,7 @@ def test_the_context_menu_measures_its_own_trajectory_and_cancel_leaves_nothing(
     user.type(dialog.time, "0", enter=False)
     assert dialog.answer.text() == "x(0) = 2"
     user.type(dialog.text, "x + <b>", enter=False)
-    assert dialog.message.isVisible()
+    assert dialog.message.property("tone") == "error"
     assert not dialog.buttons.button(QDialogButtonBox.StandardButton.Ok).isEnabled()
     user.qtbot.keyClick(dialog, Qt.Key.Key_Escape)
     assert user.scene.document.measurements == ()
