@@ -1,7 +1,10 @@
+import math
 import os
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from phaseplane.engine.solver import warming
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -15,6 +18,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# Machine code comes by the clock, on a thread. Tests that want it ask, so that the rest repeat.
+warming.WORTH_COMPILING = math.inf
 
 
 @pytest.fixture(autouse=True)

@@ -24,7 +24,8 @@ DENSE_TERMS = 7
 MEMORY_BLOCKS = 7
 
 # The columns of `view`, which has a row for each variable. SHOWN is 1 along an axis of the picture.
-LOW, HIGH, PER_WIDTH, LOWER_BOUND, UPPER_BOUND, SHOWN = range(6)
+VIEW_COLUMNS = 6
+LOW, HIGH, PER_WIDTH, LOWER_BOUND, UPPER_BOUND, SHOWN = range(VIEW_COLUMNS)
 
 
 class End(StrEnum):

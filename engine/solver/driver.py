@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from time import thread_time
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
@@ -11,7 +12,7 @@ from phaseplane.engine.basics import Cancel, Floats, Ints
 from phaseplane.engine.language.calculus import derivative_along, rounding_scale
 from phaseplane.engine.language.flow import Flow
 from phaseplane.engine.language.graph import ONE, Node, Op, apply
-from phaseplane.engine.solver import switches
+from phaseplane.engine.solver import switches, warming
 from phaseplane.engine.solver.batch import (
     RUN,
     End,
@@ -32,6 +33,7 @@ from phaseplane.engine.solver.control import advance, judge, plan
 from phaseplane.engine.solver.endings import find_endings
 from phaseplane.engine.solver.explicit import explicit_dense, explicit_step
 from phaseplane.engine.solver.implicit import implicit_dense, implicit_step, matrix_rows
+from phaseplane.engine.solver.native import Entries, ran
 from phaseplane.engine.solver.packs import LANES, any_lane, block, lane_bits, rows
 from phaseplane.engine.solver.recording import (
     MOST_POINTS_A_STEP,
@@ -141,7 +143,8 @@ class _Job:
         flow, n, keep = self.flow, len(self.flow.variables), Keep(self.settings.keep)
         room = rows(room_for_lanes(n, len(self.watched)))
         room[Row.STATUS] = Status.IDLE
-        headroom = LANES * ((MOST_POINTS_A_STEP if keep is Keep.DRAWING else 1) + 1)
+        drawing = keep is Keep.DRAWING
+        headroom = LANES * ((MOST_POINTS_A_STEP if drawing else 1) + 1)
         expected = {Keep.STEPS: 160, Keep.DRAWING: 320}.get(keep, len(self.times) + 1)
         log = empty_log(len(share) * expected + headroom + 1, n, self.times, self.extrema)
         while len(waiting := share[self.runs["status"][share] < Status.RUNNING.value]):
@@ -149,12 +152,19 @@ class _Job:
             implicit = methods.min() == Status.IMPLICIT.value
             queue, taken = waiting[methods == methods.min()], np.zeros(1, dtype=np.int64)
             sections = [flow.rates, self.watched, *([_linearisation(flow)] if implicit else [])]
-            program = compile_tape((*flow.variables, flow.time), *sections).bind(flow.parameters)
+            tape = compile_tape((*flow.variables, flow.time), *sections)
+            program = tape.bind(flow.parameters)
             matrix = rows(matrix_rows(n) if implicit else 0)
-            while not _drive(
-                program, room, self.settings, matrix, self.view, log, self.runs,
-                self.points, queue, taken, headroom, self.cancel.flag,
-            ):  # fmt: skip
+            while True:
+                began, native = thread_time(), warming.entries(tape, drawing)
+                done = _drive(
+                    program, native, room, self.settings, matrix, self.view, log, self.runs,
+                    self.points, queue, taken, headroom, self.cancel.flag,
+                )  # fmt: skip
+                if not implicit:
+                    warming.count_time(tape, drawing, thread_time() - began)
+                if done:
+                    break
                 self.cancel.check()
                 log = with_room(log, headroom)
         return log
@@ -183,6 +193,7 @@ def _linearisation(flow: Flow) -> tuple[Node, ...]:
 @lean_kernel
 def _drive(
     program: Program,
+    native: Entries,
     room: Floats,
     settings: Settings,
     matrix: Floats,
@@ -212,13 +223,13 @@ def _drive(
         width = 64 - leading_zeros(busy)
         if implicit:
             implicit_step(lanes, program, settings, view, block(matrix, 0, len(matrix)), width)
-        else:
+        elif not ran(native.step, room, program.registers, view, settings.tolerance, width):
             explicit_step(lanes, program, settings, view, width)
         judge(lanes, settings)
         if needs_dense_output(state, settings):
             if implicit:
                 implicit_dense(lanes)
-            else:
+            elif not ran(native.dense, room, program.registers, view, settings.tolerance, width):
                 explicit_dense(lanes, program, width)
         if settings.keep == Keep.DRAWING.value:
             find_endings(lanes, settings, view)

@@ -59,11 +59,25 @@ def cosh(x: Pack) -> Pack:
 
 
 @inline
-def tanh(x: Pack) -> Pack:
-    k, m = _reduced_exp(where(abs(x) > 20.0, 40.0, 2.0 * abs(x)))
+def _exp_less_one(x: Pack) -> Pack:
+    """For x from 0 to 40, and as accurate near 0 as anywhere."""
+    k, m = _reduced_exp(x)
     scale = power_of_two(k)
-    exp_less_one = multiply_add(scale, m, scale - 1.0)
-    return with_sign(exp_less_one / (exp_less_one + 2.0), x)
+    return multiply_add(scale, m, scale - 1.0)
+
+
+@inline
+def sinh(x: Pack) -> Pack:
+    grown = _exp_less_one(where(abs(x) > 20.0, 20.0, abs(x)))
+    half = exp(0.5 * abs(x))  # exp(x) itself overflows sooner than sinh(x)
+    size = where(abs(x) > 20.0, 0.5 * half * half, 0.5 * (grown + grown / (grown + 1.0)))
+    return with_sign(size, x)
+
+
+@inline
+def tanh(x: Pack) -> Pack:
+    grown = _exp_less_one(where(abs(x) > 20.0, 40.0, 2.0 * abs(x)))
+    return with_sign(grown / (grown + 2.0), x)
 
 
 @inline

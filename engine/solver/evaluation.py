@@ -19,23 +19,18 @@ def values_at(
 
     `time` is one value, or one for each point. What is undefined comes out NaN or infinite.
     """
-    points = np.require(points, np.float64, ["C", "W"]).reshape(-1, len(flow.variables))
-    times = np.empty(len(points))
-    times[:] = time
-    program = compile_tape((*flow.variables, flow.time), expressions).bind(flow.parameters)
-    values = np.empty((len(points), len(expressions)))
-    _evaluate(program, points, times, values)
-    return values
+    return evaluator(flow, expressions)(points, time)
 
 
-def evaluator(flow: Flow, expressions: tuple[Node, ...]) -> Callable[[Floats], Floats]:
-    """`values_at` at time 0, set up once for many small calls from one thread."""
+def evaluator(flow: Flow, expressions: tuple[Node, ...]) -> Callable[..., Floats]:
+    """`values_at`, set up once for many small calls from one thread."""
     program = compile_tape((*flow.variables, flow.time), expressions).bind(flow.parameters)
 
-    def values(points: Floats) -> Floats:
+    def values(points: Floats, time: float | Floats = 0.0) -> Floats:
         points = np.array(points, np.float64, order="C").reshape(-1, len(flow.variables))
-        results = np.empty((len(points), len(expressions)))
-        _evaluate(program, points, np.zeros(len(points)), results)
+        times, results = np.empty(len(points)), np.empty((len(points), len(expressions)))
+        times[:] = time
+        _evaluate(program, points, times, results)
         return results
 
     return values

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from phaseplane.engine.language.graph import Op
 from phaseplane.engine.solver.compiled import inline, subroutine
-from phaseplane.engine.solver.elementary import LARGEST_ANGLE, cosh, exp, shifted_sin, tanh
+from phaseplane.engine.solver.elementary import LARGEST_ANGLE, cosh, exp, shifted_sin, sinh, tanh
 from phaseplane.engine.solver.packs import Block, Pack, any_lane, floor, root, where
 
 # A row for each instruction: the operation's value, the target register, three source registers.
@@ -51,6 +51,8 @@ def _function(op: int, target: int, i: int, j: int, k: int, registers: Block, wi
         registers[target] = tanh(a)
     elif op == Op.COSH.value:
         registers[target] = cosh(a)
+    elif op == Op.SINH.value:
+        registers[target] = sinh(a)
     elif op == Op.SQRT.value:
         registers[target] = root(a)
     elif op == Op.FLOOR.value:

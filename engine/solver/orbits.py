@@ -15,6 +15,7 @@ from phaseplane.engine.language.flow import Flow
 from phaseplane.engine.language.graph import COMPARISONS, Node, in_order
 from phaseplane.engine.solver.batch import End, Keep
 from phaseplane.engine.solver.driver import Paths, run_batch
+from phaseplane.engine.solver.recording import EQUAL_PEAKS
 
 if TYPE_CHECKING:
     from phaseplane.engine.language.system import System
@@ -60,7 +61,7 @@ class Orbit:
         for i, name in enumerate(self._batch.variables):
             inner = Extremum(*self._batch.turning_points[self._index, i, which].tolist())
             last = Extremum(float(self.t[-1]), float(self.values[-1, i]))
-            margin = 20 * self._batch.tolerance * abs(inner.value)
+            margin = EQUAL_PEAKS * self._batch.tolerance * abs(inner.value)
             found[name] = inner if sign * (last.value - inner.value) <= margin else last
         return found
 

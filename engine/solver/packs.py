@@ -30,8 +30,10 @@ Mask = Any
 Block = Any
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 _BITS = ir.VectorType(ir.IntType(1), LANES)
+
+# What writes the LLVM code of each function and operator, for vectors of any length.
+EMITTERS: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 class _PackType(types.Type):  # type: ignore[misc]
@@ -63,9 +65,13 @@ def rows(count: int) -> Floats:
 def _as_pack(context: Any, builder: Any, value: Any, type_: Any) -> Any:
     if not isinstance(type_, types.Number):
         return value
-    scalar = context.cast(builder, value, type_, types.float64)
-    first = builder.insert_element(_DOUBLES(ir.Undefined), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    return broadcast(builder, context.cast(builder, value, type_, types.float64), _DOUBLES)
+
+
+def broadcast(builder: Any, scalar: Any, vector: Any) -> Any:
+    """LLVM code for one number in every element of a vector type."""
+    first = builder.insert_element(vector(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
 
 
 def _define(
@@ -86,6 +92,7 @@ def _define(
 
     # Numba reads the number of arguments from the typer's own signature.
     by_arity = (lambda a: typer(a), lambda a, b: typer(a, b), lambda a, b, c: typer(a, b, c))
+    EMITTERS[function] = emit
     type_callable(function)(lambda context: by_arity[len(signatures[0]) - 1])
     for signature in signatures:
         lower_builtin(function, *signature)(lower)
@@ -93,9 +100,12 @@ def _define(
 
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *args: Any) -> Any:
-        shape = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(args))
-        callee = cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{LANES}f64")
-        return builder.call(callee, args)
+        vector = args[0].type
+        shape, full_name = (
+            ir.FunctionType(vector, [vector] * len(args)),
+            f"llvm.{name}.v{vector.count}f64",
+        )
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), args)
 
     return emit
 
@@ -108,13 +118,13 @@ def _comparison(sign: str) -> Callable[..., Any]:
 
 def _power_of_two(builder: Any, exponent: Any) -> Any:
     # Adding 2^52 leaves the biased exponent in the low bits, to be shifted into its place.
-    biased = builder.fadd(exponent, _DOUBLES([2.0**52 + 1023] * LANES))
-    shifted = builder.shl(builder.bitcast(biased, _INTEGERS), _INTEGERS([52] * LANES))
-    return builder.bitcast(shifted, _DOUBLES)
+    doubles, integers = exponent.type, ir.VectorType(ir.IntType(64), exponent.type.count)
+    biased = builder.fadd(exponent, doubles(2.0**52 + 1023))
+    return builder.bitcast(builder.shl(builder.bitcast(biased, integers), integers(52)), doubles)
 
 
 def _lane_bits(builder: Any, mask: Any) -> Any:
-    return builder.zext(builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(64))
+    return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), ir.IntType(64))
 
 
 def _any_lane(builder: Any, mask: Any) -> Any:

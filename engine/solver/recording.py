@@ -39,6 +39,8 @@ from phaseplane.engine.solver.packs import (
 MOST_POINTS_A_STEP = 512
 _FLATNESS = 1.5e-4  # how far a drawn chord may stray from the curve, as a fraction of the view
 _EXTREMUM_SAMPLES = 8
+# In tolerances. Of peaks that are equal within this, as on a closed orbit, the first is kept.
+EQUAL_PEAKS = 20
 
 
 class Log(NamedTuple):
@@ -229,8 +231,7 @@ def _offer(
         index, peak = int(state[Row.RUN, lane]), state[Row.PEAK, lane]
         for which, sign in ((0, 1.0), (1, -1.0)):
             best = log.extrema[index, i, which, 1]
-            # Of peaks that are equal within the error, as on a closed orbit, the first is kept.
-            if not sign * (peak - best) <= 20 * settings.tolerance * abs(best):
+            if not sign * (peak - best) <= EQUAL_PEAKS * settings.tolerance * abs(best):
                 log.extrema[index, i, which, 0] = state[Row.PEAK_TIME, lane]
                 log.extrema[index, i, which, 1] = peak
 
