@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+from phaseplane.engine.analysis.frames.landmarks import phases
 from phaseplane.engine.language.calculus import differentiate
 from phaseplane.engine.language.graph import Node, Op, in_order
 from phaseplane.engine.language.names import display_name
@@ -18,7 +19,10 @@ _MOST_TRIG_TERMS = 20
 
 def axis_for(stage: Stage, name: str) -> Axis:
     low, high = stage.ranges[name]
-    is_angle = name in stage.system.variables and _is_angle(stage.flow.rates, name)
+    flow = stage.flow
+    is_angle = name in flow.variables and (
+        _is_angle(flow.rates, name) or phases(flow)[flow.variables.index(name)]
+    )
     in_pi = is_angle and math.pi <= high - low <= 40 * math.pi
     return Axis(display_name(name), low, high, "pi" if in_pi else "numbers")
 

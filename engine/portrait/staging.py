@@ -74,7 +74,7 @@ def _frame(
 ) -> Mapping[str, Range]:
     if given.keys() | system.window.keys() >= {*system.variables, system.independent}:
         return {**system.window, **given}
-    framed = frame(system, seeds.states if len(seeds) else None, given)
+    framed = frame(system, seeds.states if len(seeds) else None, given, snug=True)
     return widened_for(document.data, system, framed, given)
 
 

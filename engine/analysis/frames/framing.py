@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from phaseplane.engine.analysis.frames.landmarks import (
     angles,
     curve_landmarks,
     landmarks,
+    phases,
     sizes,
     thresholds,
 )
@@ -19,7 +21,7 @@ from phaseplane.engine.analysis.frames.scouting import (
     runs_both_ways,
     time_span,
 )
-from phaseplane.engine.analysis.results import Equilibrium
+from phaseplane.engine.analysis.results import Equilibrium, Stability
 from phaseplane.engine.analysis.totals import conserved_totals, level_through
 from phaseplane.engine.basics import Bools, Floats, InputError, Range
 from phaseplane.engine.language.flow import Flow
@@ -28,6 +30,9 @@ from phaseplane.engine.solver.evaluation import values_at
 
 _PLAIN_REACH = 3.0  # half the window of a model with no scale of its own
 _AXIS_MARGIN = 0.04  # below zero, so that marks on an axis are whole
+_ASTRAY = 0.5  # of an attractor's extent
+_RADII = ("r", "rho")
+_ONE_TURN = (0.0, 2 * math.pi)
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 
@@ -38,11 +43,13 @@ def frame(
     given: Mapping[str, Range] | None = None,
     *,
     with_time: bool = True,
+    snug: bool = False,
 ) -> dict[str, Range]:
     """A range for each variable and the independent one.
 
     `given` wins over the text's window, which wins over the automatic choice. That holds the
-    equilibria, the text's initial values, the further `starts`, and what trajectories do.
+    equilibria, the text's initial values, the further `starts`, and what trajectories do. A
+    `snug` one, made to be looked at, gives up an unstable equilibrium far from an attractor.
     """
     flow = system.flow
     fixed = {**system.window, **checked_ranges(system, given or {})}
@@ -52,7 +59,7 @@ def frame(
     seeds = seeds[(np.abs(seeds) < 1e150).all(axis=1)]
     window = {name: fixed[name] for name in flow.variables if name in fixed}
     if len(window) < len(flow.variables):
-        box = _choose_box(flow, seeds, system.start_time, fixed)
+        box = _choose_box(flow, seeds, system.start_time, fixed, snug)
         chosen = dict(zip(flow.variables, map(tuple, box.tolist()), strict=True))
         window = {name: fixed.get(name, chosen[name]) for name in flow.variables}
     if flow.time in fixed:
@@ -88,8 +95,14 @@ def _resolved(system: System, spelling: str) -> str | None:
         return None
 
 
-def _choose_box(flow: Flow, starts: Floats, time: float, fixed: Mapping[str, Range]) -> Floats:
-    n = len(flow.variables)
+def _choose_box(
+    flow: Flow, starts: Floats, time: float, fixed: Mapping[str, Range], snug: bool
+) -> Floats:
+    n, turning = len(flow.variables), phases(flow)
+    if turning.any() and not turning.all():  # as in polar coordinates: the rest have the scale
+        box = np.tile(_ONE_TURN, (n, 1))
+        box[~turning] = _choose_box(_part(flow, ~turning), starts[:, ~turning], time, fixed, snug)
+        return _with_radii_positive(flow, box, starts)
     hints = starts if len(starts) else np.zeros((1, n))
     # With a conserved total, equilibria are isolated only on a level of it.
     equilibria = () if n > 2 and conserved_totals(flow) else landmarks(flow, hints)
@@ -98,7 +111,9 @@ def _choose_box(flow: Flow, starts: Floats, time: float, fixed: Mapping[str, Ran
     equilibria = tuple(e for e in equilibria if (e.point[positive] >= 0).all())
     marks = np.reshape([e.point for e in equilibria], (-1, n))
     held = np.vstack([marks, starts])
-    visited = reach_of(flow, starts, equilibria, sizes(held), positive, time)
+    visited, recurrent = reach_of(flow, starts, equilibria, sizes(held), positive, time)
+    if snug and recurrent and n > 2:
+        marks = marks[~_astray(equilibria, visited)]
     if not len(held) and positive.all():
         visited = 3.5 * thresholds(flow)[None]
     resting = _other_resting_places(flow, starts, sizes(held))
@@ -116,6 +131,26 @@ def _choose_box(flow: Flow, starts: Floats, time: float, fixed: Mapping[str, Ran
     return np.array(rounded)
 
 
+def _part(flow: Flow, kept: Bools) -> Flow:
+    names, rates = tuple(compress(flow.variables, kept)), tuple(compress(flow.rates, kept))
+    return Flow(names, flow.time, rates, flow.parameters)
+
+
+def _with_radii_positive(flow: Flow, box: Floats, starts: Floats) -> Floats:
+    for i, name in enumerate(flow.variables):
+        if name in _RADII and box[i, 0] < 0 < box[i, 1] and (starts[:, i] >= 0).all():
+            box[i] = _round_range(0.0, box[i, 1], positive=True)
+    return box
+
+
+def _astray(equilibria: Sequence[Equilibrium], visited: Floats) -> Bools:
+    """Which are unstable, and so far from the motion that holding them would squash it."""
+    low, high = visited.min(axis=0), visited.max(axis=0)
+    gaps = (np.maximum(low - e.point, e.point - high) / (high - low) for e in equilibria)
+    far = [bool((gap > _ASTRAY).any()) for gap in gaps]
+    return np.logical_and(far, [e.stability is Stability.UNSTABLE for e in equilibria])
+
+
 def _other_resting_places(flow: Flow, starts: Floats, size: Floats) -> Floats:
     """Equilibria that are isolated only on the level of a total, and landmarks on curves."""
     if len(size) == 2 or not len(starts):
@@ -128,7 +163,7 @@ def _other_resting_places(flow: Flow, starts: Floats, size: Floats) -> Floats:
 def _padded(marks: Floats, visited: Floats, positive: Bools, periodic: Bools) -> Floats:
     """The box around both: wide of the equilibria, whose surroundings matter, snug elsewhere."""
     n = len(positive)
-    interior = np.asarray((marks > 0).all(axis=1))
+    interior = np.asarray((marks[:, positive] > 0).all(axis=1))
     box = np.zeros((n, 2))
     for i in range(n):
         if positive[i]:
@@ -147,7 +182,8 @@ def _top_of_amount(marks: Floats, interior: Bools, reached: float, n: int) -> fl
     if n == 1:
         around = 1.45 if interior.all() else 1.2
     elif n == 2 and reached <= inner:
-        around = 2.0 if interior.sum() < 3 else 1.2  # a switch's states are its extremes
+        levels = np.unique(marks[interior].astype(np.float32))
+        around = 2.0 if len(levels) < 3 else 1.2  # a switch's states are its extremes
     else:
         around = 1.3
     return float(max(1.08 * reached, 1.15 * marks.max(initial=0.0), around * inner))
@@ -172,7 +208,7 @@ def _fill_flat_ranges(
     """Size each variable that nothing has sized, so that orbits look about as tall as wide."""
     width = box[:, 1] - box[:, 0]
     for i in np.flatnonzero(width == 0):
-        reach = _PLAIN_REACH
+        reach = 2 * math.pi if angles(flow)[i] else _PLAIN_REACH
         if width.any():
             j = int(width.argmax())
             ratios = [abs(e.jacobian[i, j] / e.jacobian[j, i]) for e in equilibria]

@@ -18,6 +18,7 @@ from phaseplane.engine.language.graph import Op, in_order, names_in
 from phaseplane.engine.solver.evaluation import values_at
 
 _MOST_LANDMARKS = 12
+_ANGLE_NAMES = ("theta", "phi")
 _ZOOMS = (5.0, 60.0, 700.0)  # windows in which curves are looked for, in typical sizes
 
 
@@ -26,6 +27,12 @@ def angles(flow: Flow) -> Bools:
     waves = [node for node in in_order(flow.rates) if node.op in (Op.SIN, Op.COS, Op.TAN)]
     names = names_in(waves)
     return np.array([name in names for name in flow.variables])
+
+
+def phases(flow: Flow) -> Bools:
+    """Which variables are angles by name and occur in no rate, as θ does beside a radius."""
+    used = names_in(flow.rates)
+    return np.array([name in _ANGLE_NAMES and name not in used for name in flow.variables])
 
 
 def sizes(points: Floats) -> Floats:
@@ -72,7 +79,11 @@ def landmarks(flow: Flow, starts: Floats) -> tuple[Equilibrium, ...]:
     distance = [np.abs(e.point / size)[counted].max() for e in found]
     order = np.argsort(distance, kind="stable")
     if repeating:
-        limit = np.unique(np.round(distance, 6))[:3].max() + 1e-5
+        rings = np.unique(np.round(distance, 6))
+        # With one kind to a period, the second ring from the origin is a copy already.
+        spectra = np.array([found[i].eigenvalues for i in order if len(found[i].eigenvalues)])
+        copies = rings[0] == 0 and np.allclose(spectra, spectra[:1])
+        limit = rings[: 2 if copies else 3].max() + 1e-5
         return tuple(found[i] for i in order if distance[i] <= limit)
     return tuple(found[i] for i in order[:_MOST_LANDMARKS])
 

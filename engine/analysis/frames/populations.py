@@ -17,11 +17,13 @@ def amounts(flow: Flow, equilibria: Floats, starts: Floats, time: float) -> Bool
     n = len(flow.variables)
     samples = sizes(np.vstack([equilibria, starts])) * 10 ** (4 * scattered(_SAMPLES, n) - 2.5)
     at_zero, undefined_below = np.zeros((_SAMPLES, n)), np.zeros(n, bool)
+    walled = np.zeros(n, bool)
     for i in range(n):
-        face = np.vstack([samples, samples])
-        face[:_SAMPLES, i], face[_SAMPLES:, i] = 0.0, -samples[:, i]
-        rates = values_at(flow, flow.rates, face, time)[:, i]
-        at_zero[:, i], undefined_below[i] = rates[:_SAMPLES], np.isnan(rates[_SAMPLES:]).all()
+        trials = np.array([samples] * 3)
+        trials[:, :, i] *= np.array([[0.0], [1e-24], [-1.0]])
+        on, near, below = values_at(flow, flow.rates, trials, time).reshape(3, _SAMPLES, n)
+        at_zero[:, i], undefined_below[i] = on[:, i], np.isnan(below[:, i]).all()
+        walled[i] = (np.abs(near) > 1e10 * np.abs(below)).any(axis=1).all()
     invariant = np.asarray(~at_zero.any(axis=0))
     # S' = γ(N - S - I) points inward only where I is not absurdly large.
     outward = (at_zero < 0).mean(axis=0).max()
@@ -33,7 +35,19 @@ def amounts(flow: Flow, equilibria: Floats, starts: Floats, time: float) -> Bool
         and _happens_there(flow, equilibria, starts, invariant)
         and not _other_side_matters(flow, equilibria, samples[0], invariant)
     )
-    return np.asarray(population | (undefined_below & (starts >= 0).all(axis=0)))
+    one_sided = undefined_below | (walled & _lies_above(flow, equilibria))
+    return np.asarray(population | (one_sided & (starts >= 0).all(axis=0)))
+
+
+def _lies_above(flow: Flow, equilibria: Floats) -> Bools:
+    """For each variable, whether nothing would be lost below a pole at its zero.
+
+    Beside an angle it is a speed or a radius, whose negative values repeat the positive ones.
+    """
+    periodic = angles(flow)
+    repeated = periodic.any() & ~periodic
+    above, below = (equilibria > 0).any(axis=0), (equilibria < 0).any(axis=0)
+    return np.asarray(above & (repeated | ~below) & (len(periodic) > 1))
 
 
 def _happens_there(flow: Flow, equilibria: Floats, starts: Floats, invariant: Bools) -> bool:

@@ -48,9 +48,10 @@ def reach_of(
     size: Floats,
     positive: Bools,
     time: float,
-) -> Floats:
-    """Points that bound where the starts go, and any cycle or attractor around an equilibrium."""
-    found = [np.zeros((0, len(size)))]
+) -> tuple[Floats, bool]:
+    """Points that bound where the starts go, and any cycle or attractor around an equilibrium;
+    and whether there is such a one."""
+    found, recurrent = [np.zeros((0, len(size)))], False
     starts = starts[:: len(starts) // _MOST_SCOUTS + 1]
     if not flow.autonomous and not len(starts) and len(size) > 1:
         starts = np.zeros((1, len(size)))
@@ -74,12 +75,14 @@ def reach_of(
     ):
         lasting = end in (End.CLOSED, End.STALLED) and index < beside and not _drifts(values, end)
         if (end is End.CYCLE or lasting) and (values[:, positive] >= 0).all():
-            values = values[len(values) // 2 :] if index >= beside else values
+            if index >= beside or len(size) > 2:  # the way there may have been a long one
+                values = values[len(values) // 2 :]
             middle, half = (values.max(0) + values.min(0)) / 2, np.ptp(values, axis=0) / 2
             if (half > 0.05 * size).any():
                 half *= 1.2 if len(size) == 2 else 1.0
                 found += [middle - half, middle + half]
-    return np.vstack(found)
+                recurrent = True
+    return np.vstack(found), recurrent
 
 
 def _before_escape(values: Floats, size: Floats) -> Floats:

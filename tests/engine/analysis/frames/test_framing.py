@@ -84,3 +84,44 @@ def test_bad_ranges_are_refused(given):
 )
 def test_odd_models_still_get_a_window(text):
     assert all(np.isfinite(high - low) and low < high for low, high in framed(text).values())
+
+
+ROSSLER = "x' = -y - z; y' = x + 0.1y; z' = 0.1 + z(x - 14)"  # saddles near y = 0 and y = -140
+
+
+def test_a_snug_window_gives_up_a_far_saddle_for_the_attractor():
+    orbit = solve_ivp(System.from_text(ROSSLER).rhs, (0, 150), [10, 0, 0], rtol=1e-6).y
+    window = framed(ROSSLER, snug=True)
+    for name, values in zip("xyz", orbit, strict=True):
+        low, high = window[name]
+        assert low < values.min() < values.max() < high < low + 2 * np.ptp(values)
+    assert framed(ROSSLER)["y"][0] < -140
+
+
+def test_a_snug_window_keeps_a_saddle_near_the_attractor():
+    assert framed("x' = 10(y-x); y' = x(28-z) - y; z' = x y - 8z/3", snug=True)["z"][0] < 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "r' = -sin θ - r^2/5; θ' = r - cos θ / r",
+        "r' = -sin θ; θ' = r - cos θ / r",
+        "r'' = 1/r^3 - 1/r^2",
+        "r' = r(1 - r^2); θ' = 1",
+    ],
+)
+def test_a_speed_or_a_radius_is_not_framed_below_zero(text):
+    low, high = framed(text)["r"]
+    assert -0.05 * high < low < 0
+    assert 1.4 < high <= 3
+
+
+def test_equilibria_on_both_sides_of_a_pole_are_held():
+    low, high = framed("x' = y; y' = 1/x - x")["x"]
+    assert low < -1 < 1 < high
+
+
+def test_an_angle_gets_a_whole_turn():
+    assert framed("r' = r(1 - r^2); θ' = 2 - r")["theta"] == (0, 2 * pi)
+    assert np.ptp(framed("θ' = 1.2 - sin θ")["theta"]) > 2 * pi
