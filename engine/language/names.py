@@ -11,6 +11,10 @@ GREEK = dict(zip(_SMALL.split(), "αβγδεζηθικλμνξοπρστυφχψ
 GREEK |= {name.title(): GREEK[name].upper() for name in _SMALL.split()}
 _SPELLED = str.maketrans({letter: name for name, letter in GREEK.items()} | {"ς": "sigma"})
 _LATEX_LACKS = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+# A name has one shape, however it was typed. LaTeX's plain \phi and \epsilon are the other ones,
+# and a bare l would be taken for 1 or I.
+_SHOWN = GREEK | {"l": "ℓ"}
+_LATEX_SHAPES = {"phi": r"\varphi", "epsilon": r"\varepsilon"}
 
 SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣᵤᵥᵦᵧᵨᵩᵪ"
 _LOWERED = str.maketrans("0123456789", SUBSCRIPTS[:10])
@@ -69,18 +73,19 @@ def display_name(name: str) -> str:
         subscript = subscript.translate(_LOWERED)
     elif subscript:
         subscript = "_" + GREEK.get(subscript, subscript).replace(",", "_")
-    return GREEK.get(stem, stem) + subscript + ("′" * primes if primes != 2 else "″")
+    return _SHOWN.get(stem, stem) + subscript + ("′" * primes if primes != 2 else "″")
 
 
 def latex_name(name: str) -> str:
     """The name as LaTeX that ziamath and Matplotlib can both set."""
     stem, subscript, primes = _parts(name)
     lowered = f"_{{{_latex_word(subscript)}}}" if subscript else ""
-    return _latex_word(stem) + lowered + ("^{" + r"\prime" * primes + "}" if primes else "")
+    letter = r"\ell" if stem == "l" else _latex_word(stem)
+    return letter + lowered + ("^{" + r"\prime" * primes + "}" if primes else "")
 
 
 def _latex_word(word: str) -> str:
     if word in GREEK:
-        return _LATEX_LACKS.get(GREEK[word], "\\" + word)
+        return _LATEX_LACKS.get(GREEK[word]) or _LATEX_SHAPES.get(word, "\\" + word)
     safe = re.sub(r"[^\w*,+-]", "", word).replace("_", ",")
     return safe if len(safe) == 1 or safe.isdecimal() else rf"\mathrm{{{safe}}}"
