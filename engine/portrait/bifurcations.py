@@ -12,6 +12,7 @@ from phaseplane.engine.analysis.bifurcation.results import (
     Diagram,
     Special,
 )
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
 from phaseplane.engine.analysis.results import Stability
 from phaseplane.engine.basics import Floats, Range
 from phaseplane.engine.language.names import display_name
@@ -49,7 +50,7 @@ def special_title(diagram: Diagram, special: Special) -> str:
 
 def special_value(diagram: Diagram, special: Special) -> float:
     """Without the noise of locating it, so that a fold at 100 is written as 100."""
-    if abs(special.value) <= 1e-3 * SAME * (diagram.span[1] - diagram.span[0]):
+    if not diagram.log and abs(special.value) <= 1e-3 * SAME * np.ptp(diagram.span):
         return 0.0
     short = float(f"{special.value:.6g}")
     return short if abs(short - special.value) <= 1e-2 * SAME * abs(short) else float(special.value)
@@ -73,13 +74,13 @@ def _exits(diagram: Diagram) -> Iterator[str]:
 def _walls_reached(diagram: Diagram, name: str) -> set[float]:
     """The ends of a variable's window at which branches are cut off, short of the span's ends."""
     column, slack = diagram.variables.index(name), 1e3 * SAME
-    (low, high), (first, last) = diagram.window[name], diagram.span
+    low, high = diagram.window[name]
     return {
         wall
         for branch in diagram.branches
         for end in (0, -1)
         for wall in (low, high)
-        if first + slack * (last - first) < branch.value[end] < last - slack * (last - first)
+        if slack < diagram.ruler.share(branch.value[end]) < 1 - slack
         and abs(branch.points[end, column] - wall) <= slack * (high - low)
         and not _is_nought_or_less(diagram, branch.points[end])
     }
@@ -97,6 +98,13 @@ def _is_nought_or_less(diagram: Diagram, point: Floats) -> bool:
 def is_amount(window: Range) -> bool:
     """Whether a window starts at zero or just below it, as that of a population does."""
     return -0.1 * (window[1] - window[0]) <= window[0] <= 0
+
+
+def parameter_axis(name: str, ruler: Ruler, view: Range | None) -> Axis:
+    """Over the values in `view`, or over the whole span if the ruler cannot show those."""
+    low, high = view if view and (view[0] > 0 or not ruler.log) else ruler.span
+    ends = ruler.position(low), ruler.position(high)
+    return Axis(display_name(name), *ends, "log" if ruler.log else "numbers")
 
 
 def telling_variable(diagram: Diagram) -> str:
@@ -128,7 +136,7 @@ class Chart:
     @cached_property
     def plot(self) -> Plot:
         diagram, name = self.diagram, self.diagram.parameter
-        x = Axis(display_name(name), *self.ranges.get(name, diagram.span))
+        x = parameter_axis(name, diagram.ruler, self.ranges.get(name))
         title = "period" if self.shown == PERIOD else display_name(self.shown)
         y = Axis(title, *(self.ranges.get(self.shown) or self._framed()))
         lines = branch_lines(self._stretches, self.shown != PERIOD and not self.terse)
@@ -148,11 +156,13 @@ class Chart:
     def places(self) -> list[tuple[Special, Floats]]:
         """Each special point that shows here, and the one or two points at which it is marked."""
         heights = ((each, self._heights(each)) for each in self.diagram.special)
-        return [(each, np.array([(each.value, y) for y in ys])) for each, ys in heights if ys]
+        at = self.diagram.ruler.position
+        return [(each, np.array([(at(each.value), y) for y in ys])) for each, ys in heights if ys]
 
     def states_at(self, value: float) -> list[Item]:
         """Marks where a line at this value of the parameter meets the branches."""
-        return [_state(each, crossings(each, value)) for each in self._stretches]
+        position = self.diagram.ruler.position(value)
+        return [_state(each, crossings(each, position)) for each in self._stretches]
 
     @cached_property
     def _column(self) -> int | None:
@@ -178,10 +188,10 @@ class Chart:
 
     def _loop_heights(self, special: Special) -> list[float]:
         """The saddle and the loop's far side; or, the period being infinite, the frame's top."""
-        slack, column = _NEARLY * np.ptp(self.diagram.span), self._column
+        share, column = self.diagram.ruler.share, self._column
         for cycles in self.diagram.cycle_branches:
             end = int(cycles.period.argmax())
-            if abs(cycles.value[end] - special.value) <= slack:
+            if abs(share(cycles.value[end]) - share(special.value)) <= _NEARLY:
                 if column is None:
                     return [float(min(cycles.period[end], _LONGEST_PERIOD * cycles.period.min()))]
                 saddle = float(special.point[column])
@@ -197,7 +207,7 @@ class Chart:
             yield Marks("special", points, 0 if special.kind in OF_CYCLES else None)
         for special, points in self.places if len(self.places) <= _MOST_NAMED else ():
             first, *others = ((x, y) for x, y in points.tolist())
-            yield Label("name", first, special_name(special), elsewhere=tuple(others))
+            yield Label("special", first, special_name(special), elsewhere=tuple(others))
 
     def _framed(self) -> Range:
         """All that was found, with a margin, except where a branch runs on beyond the window."""

@@ -21,7 +21,7 @@ _DEFINITE = (Stability.STABLE, Stability.UNSTABLE)
 class Stretch:
     """A part of a branch that has one stability."""
 
-    points: Floats  # the parameter, and the height shown
+    points: Floats  # the parameter's position on its ruler, and the height shown
     stability: Stability
     of_cycles: bool
 
@@ -29,20 +29,21 @@ class Stretch:
 def stretches_of(diagram: Diagram, column: int | None) -> list[Stretch]:
     """Against the variable in `column`, or with None against the cycles' period."""
     found: list[Stretch] = []
-    slack = SAME * (diagram.span[1] - diagram.span[0])
+    ruler = diagram.ruler
+    slack = SAME * (ruler.ends[1] - ruler.ends[0])
     for branch in diagram.branches if column is not None else ():
-        special = np.zeros(len(branch.value), bool)
+        special, across = np.zeros(len(branch.value), bool), ruler.positions(branch.value)
         near = 1e3 * SAME * (np.abs(branch.points).max(initial=0.0) or 1.0)
         for each in diagram.special:
             here = (np.abs(branch.points - each.point) <= near).all(axis=1)
-            special |= here & (np.abs(branch.value - each.value) <= slack)
-        points = np.column_stack([branch.value, branch.points[:, column]])
+            special |= here & (np.abs(across - ruler.position(each.value)) <= slack)
+        points = np.column_stack([across, branch.points[:, column]])
         found += _cut(points, branch.stability, special, of_cycles=False)
-    turns = np.array([each.value for each in diagram.special])
+    turns = ruler.positions(np.array([each.value for each in diagram.special]))
     for cycles in diagram.cycle_branches:
         ends = [cycles.period] if column is None else [cycles.max[:, column], cycles.min[:, column]]
         for heights in ends:
-            points = np.column_stack([cycles.value, heights])
+            points = np.column_stack([ruler.positions(cycles.value), heights])
             points, stability = _with_turns(points, cycles.stability, turns)
             found += _cut(points, stability, np.isin(points[:, 0], turns), of_cycles=True)
     return found
@@ -68,7 +69,7 @@ def branch_lines(stretches: Sequence[Stretch], extremes: bool) -> list[Lines]:
 
 
 def crossings(stretch: Stretch, value: float) -> Floats:
-    """The points of a stretch at which the parameter has this value."""
+    """The points of a stretch at which the parameter has this position."""
     before, after = stretch.points[:-1], stretch.points[1:]
     behind, ahead = value - before[:, 0], after[:, 0] - value
     met = (np.sign(behind) * np.sign(ahead) >= 0) & (before[:, 0] != after[:, 0])

@@ -7,10 +7,11 @@ import numpy as np
 from phaseplane.engine.analysis.bifurcation.loci import Meeting
 from phaseplane.engine.analysis.bifurcation.parameter_plane import MeetingPoint, ParameterPlane
 from phaseplane.engine.analysis.bifurcation.results import Bifurcation
-from phaseplane.engine.basics import Range
-from phaseplane.engine.language.names import display_name
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
+from phaseplane.engine.basics import Floats, Range
+from phaseplane.engine.portrait.bifurcations import parameter_axis
 from phaseplane.engine.portrait.polylines import chained
-from phaseplane.engine.portrait.rendering.plot import Axis, Item, Label, Lines, Marks, Plot
+from phaseplane.engine.portrait.rendering.plot import Item, Label, Lines, Marks, Plot
 
 # The legend, a place in the palette and a dash, so that the kinds differ in grey too.
 _KINDS = {
@@ -36,18 +37,22 @@ def parameter_plot(plane: ParameterPlane, ranges: Mapping[str, Range] | None = N
     """`ranges` stand in for the parameters' spans."""
     items: list[Item] = []
     for kind, (legend, colour, dash) in _KINDS.items():
-        if curves := [curve.values for curve in plane.curves if curve.kind is kind]:
+        if curves := [_placed(plane, curve.values) for curve in plane.curves if curve.kind is kind]:
             items.append(Lines("bifurcation_curve", chained(curves), colour, dash, legend))
     if plane.special:
-        places = np.array([each.values for each in plane.special])
-        items.append(Marks("special", places))
-        items += [Label("name", each.values, each.kind.replace("-", "–")) for each in plane.special]
+        named = [(plane.positions(each.values), each.kind) for each in plane.special]
+        items.append(Marks("special", np.array([place for place, _ in named])))
+        items += [Label("special", place, kind.replace("-", "–")) for place, kind in named]
     x, y = (
-        Axis(display_name(name), *(ranges or {}).get(name, span))
-        for name, span in zip(plane.parameters, plane.spans, strict=True)
+        parameter_axis(name, ruler, (ranges or {}).get(name))
+        for name, ruler in zip(plane.parameters, plane.rulers, strict=True)
     )
     caption = NOTHING_FOUND if plane.finished and not plane.curves else ""
     return Plot(x, y, tuple(items), caption)
+
+
+def _placed(plane: ParameterPlane, values: Floats) -> Floats:
+    return np.column_stack([*map(Ruler.positions, plane.rulers, values.T)])
 
 
 def meeting_title(plane: ParameterPlane, special: MeetingPoint) -> str:

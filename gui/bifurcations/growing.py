@@ -31,7 +31,8 @@ def question_of(system: System, parameter: str, second: str | None = None) -> Qu
     others = {k: value for k, value in system.parameters.items() if k not in (parameter, second)}
     window = {name: system.window.get(name) for name in system.variables}
     # The initial values fix any conserved total.
-    depends_on = (system.flow.rates, others, window, system.initial)
+    logs = [system.sliders[name].log for name in (parameter, second) if name]
+    depends_on = (system.flow.rates, others, window, system.initial, logs)
     pair = None if second is None else (second, spans[second])
     return Question(parameter, spans[parameter], depends_on, system, pair)
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Generic, TypeVar
 
+from phaseplane.engine.basics import Range
 from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.plot.view import PlotView
 from phaseplane.gui.session import Session
@@ -44,6 +45,14 @@ class SteeringView(PlotView, Generic[Point]):
         """Of the two axes, or none while nothing is shown."""
         raise NotImplementedError
 
+    def _values_at(self, x: float, y: float) -> tuple[float, float]:
+        """What a point of the plot stands for, which differs on a logarithmic axis."""
+        raise NotImplementedError
+
+    def _values_in_view(self) -> tuple[Range, Range]:
+        (left, bottom), (right, top) = map(self._values_at, *self.ranges())
+        return (left, right), (bottom, top)
+
     def _restyle(self) -> None:
         self.set_theme(self._appearance.theme)
 
@@ -60,6 +69,6 @@ class SteeringView(PlotView, Generic[Point]):
     def _keep_ranges(self) -> None:
         if names := self._names():
             document = self._session.document
-            moved = dict(zip(names, self.ranges(), strict=True))
+            moved = dict(zip(names, self._values_in_view(), strict=True))
             view = replace(document.view, diagram_ranges={**document.view.diagram_ranges, **moved})
             self._session.edit(replace(document, view=view))

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from phaseplane.engine.analysis.bifurcation.parameter_plane import (
     MeetingPoint,
     ParameterPlane,
+    bare_plane,
     grow_plane,
 )
 from phaseplane.engine.basics import Cancel
@@ -37,8 +38,7 @@ def _bare(question: Question) -> ParameterPlane:
     """With no curves yet. The point can already be dragged on it."""
     assert question.second is not None
     second, span = question.second
-    names, spans = (question.parameter, second), (question.span, span)
-    return ParameterPlane(question.system.variables, names, spans)
+    return bare_plane(question.system, (question.parameter, second), (question.span, span))
 
 
 class PlaneGrower(Grower):
@@ -94,9 +94,13 @@ class ParameterView(SteeringView[MeetingPoint]):
         names = self.plane.parameters
         return names if set(names) <= scene.system.parameters.keys() else ()
 
+    def _values_at(self, x: float, y: float) -> tuple[float, float]:
+        return (x, y) if self.plane is None else self.plane.values_at((x, y))
+
     def _show_point(self) -> None:
-        if (names := self._names()) and (scene := self._session.scene) and self.isVisible():
-            point = np.array([[scene.system.parameters[name] for name in names]])
+        names, scene = self._names(), self._session.scene
+        if self.plane and names and scene and self.isVisible():
+            point = np.array([self.plane.positions([scene.system.parameters[n] for n in names])])
             self.set_overlay([Marks("sliders", point)])
             self.set_handles(point)
 
@@ -109,19 +113,24 @@ class ParameterView(SteeringView[MeetingPoint]):
     def _drag_handle(self, _handle: int, x: float, y: float) -> None:
         if (scene := self._session.scene) is not None:
             sliders = [scene.system.sliders[name] for name in self._names()]
-            self._set_values(tuple(map(tidied_within, sliders, self.ranges(), (x, y))))
+            view, values = self._values_in_view(), self._values_at(x, y)
+            self._set_values(tuple(map(tidied_within, sliders, view, values)))
 
     def _special_at(self, x: float, y: float) -> MeetingPoint | None:
-        def gap(each: MeetingPoint) -> float:
-            return float(np.hypot(*(np.subtract(each.values, (x, y)) / self.pixel_size())))
+        if (plane := self.plane) is None:
+            return None
 
-        nearest = min(self.plane.special if self.plane else (), key=gap, default=None)
+        def gap(each: MeetingPoint) -> float:
+            offset = np.subtract(plane.positions(each.values), (x, y))
+            return float(np.hypot(*(offset / self.pixel_size())))
+
+        nearest = min(plane.special, key=gap, default=None)
         return nearest if nearest is not None and gap(nearest) <= MARK_GRIP else None
 
     def _point_at(self, x: float, y: float) -> None:
         if self.plane is not None:
             special = self._special_at(x, y)
-            words = self.plane.place((x, y))
+            words = self.plane.place(self._values_at(x, y))
             if special is not None:
                 words = f"{meeting_title(self.plane, special)}. Click to go there."
             self._session.pointed.emit(words)

@@ -32,7 +32,8 @@ class DiagramView(SteeringView[Special]):
     def show_slider(self) -> None:
         if self.chart is None or (value := self._value()) is None or not self.isVisible():
             return
-        ends = np.array([(value, height) for height in self.ranges()[1]])
+        position = self.chart.diagram.ruler.position(value)
+        ends = np.array([(position, height) for height in self.ranges()[1]])
         items: list[Item] = [Lines("slider", ends)]
         if self._current:
             diagram = self.chart.diagram
@@ -48,6 +49,9 @@ class DiagramView(SteeringView[Special]):
     def _names(self) -> tuple[str, ...]:
         return () if self.chart is None else (self.chart.diagram.parameter, self.chart.shown)
 
+    def _values_at(self, x: float, y: float) -> tuple[float, float]:
+        return (x if self.chart is None else self.chart.diagram.ruler.value(x)), y
+
     def _value(self) -> float | None:
         if self.chart is None or (scene := self._session.scene) is None:
             return None
@@ -57,18 +61,18 @@ class DiagramView(SteeringView[Special]):
         if self.chart is not None and self._value() is not None:
             self._session.adjust(self.chart.diagram.parameter, value)
 
-    def _tidied(self, x: float) -> float:
+    def _tidied(self, value: float) -> float:
         scene = self._session.scene
         assert scene is not None
         assert self.chart is not None
         slider = scene.system.sliders[self.chart.diagram.parameter]
-        return tidied_within(slider, self.ranges()[0], x)
+        return tidied_within(slider, self._values_in_view()[0], value)
 
     def _handle_at(self, position: QPointF) -> int | None:
         """The line can be caught anywhere along it."""
-        if (value := self._value()) is None:
+        if self.chart is None or (value := self._value()) is None:
             return None
-        frame, line = self.frame(), self.to_widget(value, 0.0).x()
+        frame, line = self.frame(), self.to_widget(self.chart.diagram.ruler.position(value), 0).x()
         in_sight = frame.left - 1 <= line <= frame.right + 1
         beside = abs(position.x() - line) <= _LINE_GRIP
         return 0 if in_sight and beside and frame.top <= position.y() <= frame.bottom else None
@@ -81,9 +85,9 @@ class DiagramView(SteeringView[Special]):
         near = min(gaps, default=np.inf) <= MARK_GRIP
         return self.chart.places[int(np.argmin(gaps))][0] if near else None
 
-    def _drag_handle(self, _handle: int, x: float, _y: float) -> None:
+    def _drag_handle(self, _handle: int, x: float, y: float) -> None:
         if self._value() is not None:
-            self._set_value(self._tidied(x))
+            self._set_value(self._tidied(self._values_at(x, y)[0]))
 
     def _point_at(self, x: float, y: float) -> None:
         if self.chart is None:
@@ -92,6 +96,6 @@ class DiagramView(SteeringView[Special]):
         if (special := self._special_at(x, y)) is not None:
             words = f"{special_title(diagram, special)}. Click to go there."
         else:
-            across = f"{display_name(diagram.parameter)} = {display_number(x)}"
+            across = f"{display_name(diagram.parameter)} = {display_number(diagram.ruler.value(x))}"
             words = f"{across}   {self.plot.y.label} = {display_number(y)}"
         self._session.pointed.emit(words)

@@ -32,9 +32,11 @@ class Clipper:
         return np.asarray((self._excess(places) <= _ON_EDGE + self._curve.grain).all(axis=1))
 
     def shown(self, places: Floats) -> Floats:
-        """The state and then the parameter, for places inside."""
-        lifted = tidied(self._family.lift(places), self._widths)
-        return np.clip(lifted, self._bounds[:, 0], self._bounds[:, 1])
+        """The state and then the parameter's value, for places inside."""
+        lifted, ruler = tidied(self._family.lift(places), self._widths), self._family.ruler
+        shown: Floats = np.clip(lifted, self._bounds[:, 0], self._bounds[:, 1])
+        shown[:, -1] = ruler.values(shown[:, -1]).clip(*ruler.span)
+        return shown
 
     def branches(self, scan: Scan) -> Iterator[Branch]:
         stations, places = scan.track.stations, scan.track.places

@@ -28,6 +28,7 @@ class Floquet(NamedTuple):
     exponent: float  # the logarithm of the largest modulus
     doubt: float  # an exponent within this of 0 has no certain sign
     odd: bool  # whether an odd number are real and above 1, which changes at a fold
+    flips: bool = False  # the same for those below −1, which changes at a period doubling
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Ring:
 
     @property
     def value(self) -> float:
-        return self.chart.value(self.share)
+        return self.chart.ruler.at(self.share)
 
     @property
     def slope(self) -> float:
@@ -179,6 +180,11 @@ def corrected(ring: Ring, *, pinned: bool = False) -> Ring | None:
     return None
 
 
+def transfers(ring: Ring) -> Floats:
+    """How a nudge at each piece's first node reaches its later ones, as (pieces, DEGREE, n, n)."""
+    return _condensed(ring, ring.state)[0][..., :-3]
+
+
 def _condensed(ring: Ring, state: Floats) -> tuple[Floats, Floats, Floats]:
     """Newton's change at each piece's later nodes, with the rates and Jacobians that it used.
 
@@ -267,10 +273,10 @@ def _from_divergence(jacobians: Floats, durations: Floats) -> Floquet:
     return Floquet(exponent, _NEUTRAL * (1 + gross), exponent > 0)
 
 
-def _from_transfers(transfers: Floats, rates: Floats) -> Floquet:
+def _from_transfers(across: Floats, rates: Floats) -> Floquet:
     """The direction of the flow is taken out piece by piece, so that no error grows along it."""
     frames = np.linalg.qr(rates[:, :, None], mode="complete")[0][:, :, 1:]
-    maps = np.roll(frames, -1, axis=0).transpose(0, 2, 1) @ transfers @ frames
+    maps = np.roll(frames, -1, axis=0).transpose(0, 2, 1) @ across @ frames
     scale = 0.0
     while len(maps) > 1:
         paired = len(maps) // 2 * 2
@@ -282,5 +288,6 @@ def _from_transfers(transfers: Floats, rates: Floats) -> Floquet:
     multipliers = np.linalg.eigvals(maps[0])
     exponents = np.log(np.abs(multipliers) + 1e-300) + scale
     telling = np.abs(multipliers) > 1e-13  # the rest are rounding errors of the largest
-    above = telling & (multipliers.imag == 0) & (multipliers.real > 0) & (exponents > 0)
-    return Floquet(float(exponents.max()), 10 * _NEUTRAL, bool(above.sum() % 2))
+    outside = multipliers.real[telling & (multipliers.imag == 0) & (exponents > 0)]
+    odd, flips = (bool(side.sum() % 2) for side in (outside > 0, outside < 0))
+    return Floquet(float(exponents.max()), 10 * _NEUTRAL, odd, flips)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from phaseplane.engine.basics import Bools, Floats, Range
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
+from phaseplane.engine.basics import Bools, Floats
 from phaseplane.engine.language.calculus import differentiate
 from phaseplane.engine.language.flow import Flow
 from phaseplane.engine.solver.evaluation import values_at
@@ -18,9 +19,9 @@ class Chart:
     cycle may come within 1e-50 of an axis, and its period depends on how close.
     """
 
-    def __init__(self, flow: Flow, parameter: str, span: Range, box: Floats, near: Floats) -> None:
+    def __init__(self, flow: Flow, parameter: str, ruler: Ruler, box: Floats, near: Floats) -> None:
         """`near` holds points of a first cycle, which show on which side of 0 it lies."""
-        self.parameter, self.span, self.box = parameter, span, box
+        self.parameter, self.ruler, self.box = parameter, ruler, box
         self.variables, self.widths = flow.variables, np.ptp(box, axis=1)
         self._flow = flow
         others = {name: value for name, value in flow.parameters.items() if name != parameter}
@@ -39,21 +40,15 @@ class Chart:
         nudges = np.outer(
             [0.0137, 0.211], np.copysign(self.widths, point) * (2 + np.cos(np.arange(n)))
         )
-        trials = np.full((2, n, n + 1), self.value(0.618))
+        trials = np.full((2, n, n + 1), self.ruler.at(0.618))
         trials[:, :, :n] = (point + nudges)[:, None]
         trials[:, range(n), range(n)] = 0.0
         rates = values_at(self._wider, self._flow.rates, trials).reshape(2, n, n)
         own = rates[:, range(n), range(n)]
         return np.asarray((own[0] == 0) & ((own[1] == 0) | np.isnan(own[1])))
 
-    def value(self, share: float) -> float:
-        return float((1 - share) * self.span[0] + share * self.span[1])
-
-    def share(self, value: float) -> float:
-        return (value - self.span[0]) / (self.span[1] - self.span[0])
-
     def flow_at(self, share: float) -> Flow:
-        return at_value(self._flow, self.parameter, self.value(share))
+        return at_value(self._flow, self.parameter, self.ruler.at(share))
 
     def points(self, coordinates: Floats) -> Floats:
         plain = coordinates.copy()
@@ -69,11 +64,11 @@ class Chart:
         """At (k, n) coordinates: their rates, and its derivatives by the share and by them."""
         count, n = coordinates.shape
         points = np.empty((count, n + 1))
-        points[:, :n], points[:, n] = self.points(coordinates), self.value(share)
+        points[:, :n], points[:, n] = self.points(coordinates), self.ruler.at(share)
         values = values_at(self._wider, self._expressions, points)
         stretch = np.where(self.logarithmic, _E_FOLDS * points[:, :n], self._units)
         rates = values[:, :n] / stretch
-        drifts = values[:, n : 2 * n] * (self.span[1] - self.span[0]) / stretch
+        drifts = values[:, n : 2 * n] * self.ruler.stretch(share) / stretch
         jacobians = values[:, 2 * n :].reshape(-1, n, n) * stretch[:, None] / stretch[:, :, None]
         for i in np.flatnonzero(self.logarithmic):
             jacobians[:, i, i] -= _E_FOLDS * rates[:, i]

@@ -28,10 +28,20 @@ class Ending(NamedTuple):
     saddle: Floats | None = None  # of a homoclinic orbit
     shrunk: bool = False  # to an equilibrium
     closed: bool = False
+    undoubled: bool = False  # on a cycle of half its period
 
 
 def place(ring: Ring, digits: int = 6) -> str:
     return f"{display_name(ring.chart.parameter)} = {ring.value:.{digits}g}"
+
+
+def at_doubling(ring: Ring) -> Ending:
+    """For the branch of the longer period."""
+    reason = (
+        f"At {place(ring, 4)} a cycle of period {ring.period:.4g} branches off one of half that "
+        "period: a period doubling."
+    )
+    return Ending(reason, undoubled=True)
 
 
 def ending(rings: Sequence[Ring]) -> Ending | None:
@@ -48,9 +58,7 @@ def ending(rings: Sequence[Ring]) -> Ending | None:
         name = display_name(chart.variables[i])
         return Ending(f"At {place(ring)} the cycle merges with one on which {name} = 0.")
     if is_undoubled(before, ring):
-        return Ending(
-            f"At {place(ring, 4)} the cycle joins one of half its period: a period doubling."
-        )
+        return at_doubling(ring)
     if _has_closed(rings):
         return Ending(closed=True)
     return _endless_period(rings)

@@ -48,9 +48,9 @@ def folds(rings: Sequence[Ring]) -> dict[int, Ring]:
         after = next((r.slope for r in rings[j:] if abs(r.slope) > FLAT), 0.0)
         flat = min(abs(rings[i].slope), abs(rings[j].slope)) <= FLAT
         if before * after < 0 or (planar and flat):
-            test = _exponent if planar or flat else _slope
+            test = exponent_of if planar or flat else _slope
             k = next((k for k in range(i, j) if test(rings[k]) * test(rings[k + 1]) <= 0), i)
-            found[k] = _located(rings[k], rings[k + 1], test)
+            found[k] = located(rings[k], rings[k + 1], test)
     return found
 
 
@@ -58,7 +58,7 @@ def _decided(rings: Sequence[Ring]) -> list[int]:
     return [i for i, ring in enumerate(rings) if abs(ring.floquet.exponent) > ring.floquet.doubt]
 
 
-def _exponent(ring: Ring) -> float:
+def exponent_of(ring: Ring) -> float:
     return ring.floquet.exponent
 
 
@@ -66,7 +66,7 @@ def _slope(ring: Ring) -> float:
     return ring.slope
 
 
-def _located(before: Ring, after: Ring, test: Callable[[Ring], float]) -> Ring:
+def located(before: Ring, after: Ring, test: Callable[[Ring], float]) -> Ring:
     """The zero of `test` between two neighbours, by the Illinois method."""
     best = min(before, after, key=lambda ring: abs(test(ring)))
     if test(before) * test(after) >= 0:

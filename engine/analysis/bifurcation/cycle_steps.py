@@ -29,7 +29,7 @@ _EDGE, _NEARLY_EDGE = 1e-9, 1e-6
 
 def at_hopf(chart: Chart, hopf: Special) -> Ring | None:
     """The equilibrium as a cycle of no size, about to grow as the linear oscillation does."""
-    centre, share = chart.coordinates(hopf.point), chart.share(hopf.value)
+    centre, share = chart.coordinates(hopf.point), chart.ruler.share(hopf.value)
     jacobian = chart.linearised(centre[None], share)[2][0]
     if not np.isfinite(jacobian).all():
         return None

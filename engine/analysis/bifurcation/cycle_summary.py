@@ -1,6 +1,6 @@
 """A followed branch of cycles as the diagram holds it, with its special points in words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -25,6 +25,7 @@ def summarise(
     smooth: bool,
     ends: tuple[Ending, Ending] | None = None,
     lift: Lift | None = None,
+    doublings: Mapping[int, Ring] | None = None,
 ) -> tuple[CycleBranch, list[Special]]:
     """A branch that still grows has no `ends`, and is not yet searched for special points."""
     rings = list(rings)
@@ -39,10 +40,12 @@ def summarise(
                 special.append(_homoclinic(rings[::side], stability[::side][0], end.saddle))
         if not smooth:
             reasons.append(_JUMPS)
-        for k, ring in sorted(folds(rings).items() if smooth else (), reverse=True):
+        turns = folds(rings) if smooth else {}
+        for k, ring in sorted({**(doublings or {}), **turns}.items(), reverse=True):
             if 0 <= ring.share <= 1:
                 stable = Stability.STABLE in stability[k : k + 2]
-                special.append(_fold(ring, rings, stable))
+                if k in turns:
+                    special.append(_fold(ring, rings, stable))
                 rings.insert(k + 1, ring)
                 stability.insert(k + 1, Stability.UNDETERMINED if stable else Stability.UNSTABLE)
     extents = np.array([_lifted_extent(ring, lift) if lift else ring.extent for ring in rings])

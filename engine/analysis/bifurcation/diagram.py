@@ -13,6 +13,7 @@ from phaseplane.engine.analysis.bifurcation.branches import Clipper
 from phaseplane.engine.analysis.bifurcation.family import Family, family_of
 from phaseplane.engine.analysis.bifurcation.network import Network
 from phaseplane.engine.analysis.bifurcation.results import Bifurcation, Branch, Diagram, Special
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
 from phaseplane.engine.analysis.bifurcation.seeds import Seeds, find_seeds
 from phaseplane.engine.analysis.bifurcation.tracing import Tracer
 from phaseplane.engine.analysis.bifurcation.windows import window_over
@@ -51,16 +52,18 @@ def grow_diagram(
 ) -> Iterator[Diagram]:
     """Ever more complete diagrams, equilibria first. The last is `finished`."""
     parameter = system.parameter_named(parameter)
-    span = checked_span(system, parameter, span)
+    ruler = ruler_for(system, parameter, span)
     if not system.flow.autonomous:
         raise InputError(
             f"the rates depend on {display_name(system.independent)}, so there are no equilibria "
             "to follow: a bifurcation diagram needs rates that do not"
         )
-    family = family_of(system, parameter, span)
-    window = window_over(system, family, span, window or {}, cancel)
-    diagram = empty = Diagram(system.variables, parameter, span, window, notes=family.notes)
-    for diagram in _with_equilibria(empty, family, cancel):
+    family = family_of(system, parameter, ruler.span)
+    window = window_over(system, family, ruler, window or {}, cancel)
+    diagram = empty = Diagram(
+        system.variables, parameter, ruler.span, window, notes=family.notes, log=ruler.log
+    )
+    for diagram in _with_equilibria(empty, family.measured_by(ruler), cancel):
         yield diagram
     if cycles and len(family.free) > 1:
         resting = diagram
@@ -69,8 +72,8 @@ def grow_diagram(
     yield replace(diagram, finished=True)
 
 
-def checked_span(system: System, parameter: str, span: Range | None) -> Range:
-    """The span, or else the range of the parameter's slider. Raises InputError for a bad one."""
+def ruler_for(system: System, parameter: str, span: Range | None) -> Ruler:
+    """Over the span, or else the range of the slider. Raises InputError for a bad one."""
     slider = system.sliders[parameter]
     try:
         low, high = (slider.low, slider.high) if span is None else map(float, span)
@@ -83,11 +86,11 @@ def checked_span(system: System, parameter: str, span: Range | None) -> Range:
         )
     if not max(1e-10 * abs(high), 1e-100) < high - low < 1e100:
         raise InputError(f"the range of {parameter} is too wide or too narrow to compute with")
-    return low, high
+    return Ruler((low, high), slider.log and low > 0)
 
 
 def _with_equilibria(empty: Diagram, family: Family, cancel: Cancel | None) -> Iterator[Diagram]:
-    bounds = np.array([*empty.window.values(), empty.span], dtype=float)
+    bounds = np.array([*empty.window.values(), family.ruler.ends], dtype=float)
     box = bounds[[*family.free, -1]]
     seeds = find_seeds(family, box, cancel)
     network = Network(Tracer(family.flow, box, cancel))
@@ -141,8 +144,7 @@ def _special_points(
     for scan in network.scans:
         places = scan.track.places
         if naming.is_upright(scan, curve) and clipper.inside(places).any():
-            value = float(naming.tidied(places[0], curve.scale)[-1])
-            remarks.append(sentences.upright(sentences.Where(family.parameter, value)))
+            remarks.append(sentences.upright(naming.exactly(places[0], family, curve)))
     return _in_order(special), list(dict.fromkeys(remarks))[:_MOST_REMARKS]
 
 
@@ -166,13 +168,13 @@ def _notes(seeds: Seeds, network: Network, unfollowed: bool, *, found: bool) -> 
 def _with_cycles(resting: Diagram, family: Family, cancel: Cancel | None) -> Iterator[Diagram]:
     from phaseplane.engine.analysis.bifurcation.cycle_branches import follow_cycles  # slow to load
 
-    free, span = family.free, resting.span
+    free, ruler = family.free, resting.ruler
     box = np.array(list(resting.window.values()), dtype=float)[free]
     hopfs = [replace(s, point=s.point[free]) for s in resting.special if s.kind is Bifurcation.HOPF]
     branches = [replace(branch, points=branch.points[:, free]) for branch in resting.branches]
-    flow = family.at((span[0] + span[1]) / 2)
+    flow = family.at(ruler.at(0.5))
     lift = family.states_at if len(free) < len(resting.variables) else None
-    growing = follow_cycles(flow, family.parameter, span, box, hopfs, branches, cancel, lift)
+    growing = follow_cycles(flow, family.parameter, ruler, box, hopfs, branches, cancel, lift)
     for found, special in growing:
         lifted = [replace(s, point=family.states_at(s.point[None], s.value)[0]) for s in special]
         yield replace(resting, cycle_branches=found, special=_in_order([*resting.special, *lifted]))

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
 from phaseplane.engine.analysis.totals import Level, conserved_totals, level_through
 from phaseplane.engine.basics import Floats, Range
 from phaseplane.engine.language.flow import Flow
@@ -19,32 +20,43 @@ _PROBES = (0.3819, 0.7236, 0.9137)  # of the span: nothing special happens at al
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """A *place* is the free variables and then the parameter; a *state* is every variable."""
+    """A *place* is the free variables and then the parameter's position on its ruler; a *state*
+    is every variable."""
 
     flow: Flow  # whose variables are those of a place
     states: tuple[Node, ...]  # each of the model's variables, from a place
     free: list[int]
+    ruler: Ruler
     notes: tuple[str, ...] = ()
 
     @property
     def parameter(self) -> str:
         return self.flow.variables[-1]
 
-    def at(self, value: float) -> Flow:
-        """The flow of the free variables at one value of the parameter."""
+    def at(self, position: float) -> Flow:
+        """The flow of the free variables at one position of the parameter."""
         flow = self.flow
-        parameters = {**flow.parameters, self.parameter: float(value)}
+        parameters = {**flow.parameters, self.parameter: float(position)}
         return Flow(flow.variables[:-1], flow.time, flow.rates, parameters)
 
     def lift(self, places: Floats) -> Floats:
-        """The whole state and then the parameter, for each place."""
+        """The whole state and then the position, for each place."""
         if len(self.free) == len(self.states):
             return places
         return np.column_stack([values_at(self.flow, self.states, places), places[:, -1]])
 
     def states_at(self, points: Floats, value: float) -> Floats:
         """The whole states for points of the free variables, at one value."""
-        return self.lift(np.column_stack([points, np.full(len(points), value)]))[:, :-1]
+        positions = np.full(len(points), self.ruler.position(value))
+        return self.lift(np.column_stack([points, positions]))[:, :-1]
+
+    def measured_by(self, ruler: Ruler) -> "Family":
+        """From a family whose positions are the parameter's values."""
+        rates, states = (
+            ruler.by_position(each, self.parameter) for each in (self.flow.rates, self.states)
+        )
+        flow = Flow(self.flow.variables, self.flow.time, rates, self.flow.parameters)
+        return Family(flow, states, self.free, ruler, self.notes)
 
 
 def family_of(system: System, parameter: str, span: Range) -> Family:
@@ -57,7 +69,7 @@ def family_of(system: System, parameter: str, span: Range) -> Family:
     rates = substitute([flow.rates[i] for i in free], fixed)
     states = tuple(fixed.get(name, symbol(name)) for name in flow.variables)
     notes = (_level_note(levels, parameter),) if fixed else ()
-    return Family(Flow(names, flow.time, rates, flow.parameters), states, free, notes)
+    return Family(Flow(names, flow.time, rates, flow.parameters), states, free, Ruler(span), notes)
 
 
 def _level(system: System) -> Level:

@@ -76,7 +76,7 @@ def name(meeting: list[Passage], family: Family, curve: Curve) -> Special | str:
     """The special point, whose `point` is a place, or a note on what else happens there."""
     first = meeting[0]
     place, sign = first.event.station.point, first.event.sign
-    where = sentences.Where(family.parameter, float(tidied(place, curve.scale)[-1]))
+    where = exactly(place, family, curve)
     if sign is Sign.JUMP:
         return sentences.jump(roughly(place, family, curve))
     if sign is Sign.IMAGINARY:
@@ -95,10 +95,15 @@ def tidied(places: Floats, scale: Floats) -> Floats:
     return np.where(np.abs(short - places) < 1e-13 * scale, short, places) + 0.0
 
 
+def exactly(place: Floats, family: Family, curve: Curve) -> sentences.Where:
+    return sentences.Where(family.parameter, family.ruler.value(tidied(place, curve.scale)[-1]))
+
+
 def roughly(place: Floats, family: Family, curve: Curve) -> sentences.Where:
     """The value at a place that is only known to a few digits, such as the end of a branch."""
     unit = 10 ** np.floor(np.log10(curve.scale[-1]) - 6)
-    return sentences.Where(family.parameter, float(np.round(place[-1] / unit) * unit + 0.0))
+    position = np.round(place[-1] / unit) * unit + 0.0
+    return sentences.Where(family.parameter, family.ruler.value(position))
 
 
 def is_upright(scan: Scan, curve: Curve) -> bool:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from phaseplane.engine.analysis.bifurcation.defining import Derivatives
-from phaseplane.engine.analysis.bifurcation.diagram import checked_span, grow_diagram
+from phaseplane.engine.analysis.bifurcation.diagram import grow_diagram, ruler_for
 from phaseplane.engine.analysis.bifurcation.loci import Meeting, Seed, Walk, walk_from
 from phaseplane.engine.analysis.bifurcation.pair_family import PairFamily, pair_family
 from phaseplane.engine.analysis.bifurcation.results import Bifurcation, Diagram
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
 from phaseplane.engine.analysis.frames.populations import amounts
 from phaseplane.engine.basics import Bools, Cancel, Floats, InputError, Range
 from phaseplane.engine.language.names import display_name
@@ -53,6 +54,19 @@ class ParameterPlane:
     special: tuple[MeetingPoint, ...] = ()  # cusps and Bogdanov–Takens points
     notes: tuple[str, ...] = ()
     finished: bool = False
+    log: tuple[bool, bool] = (False, False)  # which of the two axes are logarithmic
+
+    @property
+    def rulers(self) -> tuple[Ruler, ...]:
+        return tuple(map(Ruler, self.spans, self.log))
+
+    def positions(self, values: Sequence[float]) -> tuple[float, float]:
+        across, up = map(Ruler.position, self.rulers, values)
+        return across, up
+
+    def values_at(self, positions: Sequence[float]) -> tuple[float, float]:
+        across, up = map(Ruler.value, self.rulers, positions)
+        return across, up
 
     def place(
         self, values: tuple[float, float], written: Callable[[float], str] = display_number
@@ -76,6 +90,19 @@ def bifurcate_in_two(
     return deque(grow_plane(system, (p, q), (across, up), ranges), maxlen=1)[0]
 
 
+def bare_plane(
+    system: System, parameters: tuple[str, str], spans: tuple[Range | None, Range | None]
+) -> ParameterPlane:
+    """With no curves yet. Raises InputError."""
+    p, q = map(system.parameter_named, parameters)
+    if p == q:
+        raise InputError(f"{display_name(p)} is given twice: vary two different parameters")
+    across, up = ruler_for(system, p, spans[0]), ruler_for(system, q, spans[1])
+    return ParameterPlane(
+        system.variables, (p, q), (across.span, up.span), log=(across.log, up.log)
+    )
+
+
 def grow_plane(
     system: System,
     parameters: tuple[str, str],
@@ -84,11 +111,7 @@ def grow_plane(
     cancel: Cancel | None = None,
 ) -> Iterator[ParameterPlane]:
     """Each is more complete than the last, and the last is `finished`."""
-    p, q = map(system.parameter_named, parameters)
-    if p == q:
-        raise InputError(f"{display_name(p)} is given twice: vary two different parameters")
-    checked = (checked_span(system, p, spans[0]), checked_span(system, q, spans[1]))
-    plane, cancel = ParameterPlane(system.variables, (p, q), checked), cancel or Cancel()
+    plane, cancel = bare_plane(system, parameters, spans), cancel or Cancel()
     # Framing costs more than all the rest, so the two middle slices do it for the others.
     middle = [_slice(system, plane, varied, _SLICES[0], window, cancel) for varied in (0, 1)]
     sides = np.array([list(each.diagram.window.values()) for each in middle])
@@ -99,9 +122,10 @@ def grow_plane(
         for share in _SLICES[1:]
         for varied in (0, 1)
     )
-    family = pair_family(system, (p, q), checked)
-    limits = np.vstack([_limits(system, box, middle)[family.free], checked])
-    box = np.vstack([box[family.free], checked])
+    family = pair_family(system, plane.parameters, plane.rulers)
+    ends = [ruler.ends for ruler in plane.rulers]
+    limits = np.vstack([_limits(system, box, middle)[family.free], ends])
+    box = np.vstack([box[family.free], ends])
     seeds = (seed for each in chain(middle, others) for seed in _seeds(each, box, family))
     yield from _from_seeds(seeds, _Found(plane, family), Derivatives(family.flow), limits, cancel)
 
@@ -131,7 +155,7 @@ def _from_seeds(
 class _Slice(NamedTuple):
     diagram: Diagram
     varied: int  # which of the two parameters
-    held: float  # the other's value
+    held: float  # the other's position
 
 
 def _slice(
@@ -143,23 +167,22 @@ def _slice(
     cancel: Cancel,
 ) -> _Slice:
     name, other = plane.parameters[varied], plane.parameters[1 - varied]
-    low, high = plane.spans[1 - varied]
-    in_ratios = system.sliders[other].log and low > 0
-    held = low * (high / low) ** share if in_ratios else low + share * (high - low)
-    span = plane.spans[varied]
+    ruler, span = plane.rulers[1 - varied], plane.spans[varied]
+    held = ruler.at(share)
     # The varied one's present value has no say, so that dragging it changes nothing.
     sliced = system.with_parameters(**{other: held, name: span[0]})
     *_, diagram = grow_diagram(sliced, name, span, window, cycles=False, cancel=cancel)
-    return _Slice(diagram, varied, held)
+    return _Slice(diagram, varied, ruler.position(held))
 
 
 def _seeds(sliced: _Slice, box: Floats, family: PairFamily) -> Iterator[Seed]:
     """None from the plane's very edge, where a rate of zero so often makes everything meet."""
-    low, high = sliced.diagram.span
+    ruler = sliced.diagram.ruler
     for each in sliced.diagram.special:
-        if min(each.value - low, high - each.value) > 1e-9 * (high - low):
-            values = (sliced.held, each.value) if sliced.varied else (each.value, sliced.held)
-            yield Seed(each.kind, np.append(each.point[family.free], values), sliced.varied, box)
+        if 1e-9 < ruler.share(each.value) < 1 - 1e-9:
+            own = ruler.position(each.value)
+            both = (sliced.held, own) if sliced.varied else (own, sliced.held)
+            yield Seed(each.kind, np.append(each.point[family.free], both), sliced.varied, box)
 
 
 def _limits(system: System, box: Floats, slices: Sequence[_Slice]) -> Floats:
@@ -181,7 +204,7 @@ class _Found:
 
     def __init__(self, empty: ParameterPlane, family: PairFamily) -> None:
         self._empty, self._family, self._n = empty, family, len(family.flow.rates)
-        self._sides = np.diff(empty.spans).ravel()
+        self._sides = np.diff([ruler.ends for ruler in empty.rulers]).ravel()
         self.walks: list[tuple[Bifurcation, Walk]] = []
         self.notes: list[str] = []
         self.tried = 0
@@ -208,7 +231,8 @@ class _Found:
         curves, special, notes = [], list[MeetingPoint](), []
         for kind, walk in self.walks:
             points = np.array(walk.points)
-            values = self._cleaned(points[:, self._n :])
+            positions = self._cleaned(points[:, self._n :]).T
+            values = np.column_stack([*map(Ruler.values, self._empty.rulers, positions)])
             curves.append(BifurcationCurve(kind, values, self._family.lift(points)))
             for meeting, point in walk.meetings:
                 new = MeetingPoint(meeting, self._values(point), self._family.lift(point[None])[0])
@@ -226,7 +250,7 @@ class _Found:
         )
 
     def _values(self, point: Floats) -> tuple[float, float]:
-        p, q = self._cleaned(point[self._n : self._n + 2]).tolist()
+        p, q = self._empty.values_at(self._cleaned(point[self._n : self._n + 2]).tolist())
         return float(f"{p:.12g}"), float(f"{q:.12g}")
 
     def _cleaned(self, values: Floats) -> Floats:
@@ -234,7 +258,8 @@ class _Found:
         return np.where(np.abs(values) < 1e-12 * self._sides, 0.0, values)
 
     def _same(self, a: MeetingPoint, b: MeetingPoint) -> bool:
-        gaps = np.abs(np.subtract(a.values, b.values)) / self._sides
+        here, there = self._empty.positions(a.values), self._empty.positions(b.values)
+        gaps = np.abs(np.subtract(here, there)) / self._sides
         return a.kind is b.kind and bool(gaps.max() < 1e-5)
 
     def _on(self, walk: Walk, points: Sequence[Floats]) -> Bools:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
 from phaseplane.engine.analysis.results import Stability
 from phaseplane.engine.basics import Floats, Range
 
@@ -64,3 +65,8 @@ class Diagram:
     special: tuple[Special, ...] = ()
     notes: tuple[str, ...] = ()
     finished: bool = False
+    log: bool = False  # whether the parameter's axis is logarithmic
+
+    @property
+    def ruler(self) -> Ruler:
+        return Ruler(self.span, self.log)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from phaseplane.engine.analysis.bifurcation.family import Family
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
 from phaseplane.engine.analysis.frames.framing import checked_ranges, frame
 from phaseplane.engine.analysis.search.guesses import guesses_in
 from phaseplane.engine.analysis.search.roots import roots_in
@@ -17,7 +18,7 @@ _SHARES = (0.0, 0.0917, 0.2371, 0.3819, 0.5279, 0.6833, 0.8429, 1.0)  # of the s
 def window_over(
     system: System,
     family: Family,
-    span: Range,
+    ruler: Ruler,
     given: Mapping[str, Range],
     cancel: Cancel | None = None,
 ) -> dict[str, Range]:
@@ -26,8 +27,8 @@ def window_over(
     fixed = {**system.window, **checked_ranges(system, given)}
     if all(name in fixed for name in system.variables):
         return {name: fixed[name] for name in system.variables}
-    values = [span[0] + share * (span[1] - span[0]) for share in _SHARES]
-    if span[0] < system.parameters[family.parameter] < span[1]:
+    values = [ruler.at(share) for share in _SHARES]
+    if ruler.span[0] < system.parameters[family.parameter] < ruler.span[1]:
         values.append(system.parameters[family.parameter])
     boxes, telling = [], []
     for value in values:

@@ -122,7 +122,7 @@ def vary(document: Document, choice: Varying, span: Range) -> Document:
     text, system = document.text, system_of(document)
     slider = system.sliders[system.parameter_named(choice.parameter)]
     if not slider.declared or (slider.low, slider.high) != span:
-        text = set_slider(text, choice.parameter, Slider(*span))
+        text = set_slider(text, choice.parameter, Slider(*span, log=slider.log and span[0] > 0))
     return replace(document, text=text, diagram=choice)
 
 

@@ -1,7 +1,8 @@
 """What stands around a plot: its frame, ticks and axis titles."""
 
 import math
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
@@ -23,18 +24,34 @@ _LONGEST_UPRIGHT = 3  # a longer title of the vertical axis is turned on its sid
 
 
 def x_ticks(axis: Axis, width: float, theme: Theme, measure: Measure) -> Ticks:
-    """As many as have room for their labels."""
+    """As many as have room for their labels: at the least two, however far apart, for a scale."""
     size = TEXT_SIZE * theme.scale
+    tried = []
     for most in range(min(max(int(width / (3.8 * size)), 2), 12), 0, -1):
         ticks = ticks_of(axis, most)
         if len(ticks.values) < 2:
             return ticks
-        apart = width * (ticks.values[1] - ticks.values[0]) / (axis.high - axis.low)
-        widths = [measure(label, size) for label in ticks.labels]
-        if apart >= max((a + b) / 2 for a, b in pairwise(widths)) + 0.9 * size:
+        if _spare(ticks, axis, width, size, measure) >= 0.9 * size:
             return ticks
+        tried.append(ticks)
+    pairs = [pair for each in tried for pair in _pairs(each)]
+    roomy = [pair for pair in pairs if _spare(pair, axis, width, size, measure) >= 0.5 * size]
+    if roomy:
+        return min(roomy, key=lambda pair: ("0" not in pair.labels, len("".join(pair.labels))))
     value, label = min(zip(ticks.values, ticks.labels, strict=True), key=lambda tick: len(tick[1]))
     return Ticks((value,), (label,), ticks.title)
+
+
+def _pairs(ticks: Ticks) -> Iterator[Ticks]:
+    both = zip(combinations(ticks.values, 2), combinations(ticks.labels, 2), strict=True)
+    return (Ticks(values, labels, ticks.title) for values, labels in both)
+
+
+def _spare(ticks: Ticks, axis: Axis, width: float, size: float, measure: Measure) -> float:
+    """The least gap between two neighbouring labels."""
+    halves = np.array([measure(label, size) / 2 for label in ticks.labels])
+    apart = width * np.diff(ticks.values) / (axis.high - axis.low)
+    return float((apart - halves[1:] - halves[:-1]).min())
 
 
 def y_ticks(axis: Axis, height: float, theme: Theme) -> Ticks:

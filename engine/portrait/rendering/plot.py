@@ -18,7 +18,7 @@ class Axis:
     label: str
     low: float
     high: float
-    ticks: Literal["numbers", "pi", "none"] = "numbers"
+    ticks: Literal["numbers", "pi", "log", "none"] = "numbers"  # "log": coordinates are log₁₀
 
 
 @dataclass(frozen=True, eq=False)

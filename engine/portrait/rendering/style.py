@@ -133,6 +133,7 @@ class MarkStyle(Style):
 class LabelStyle(Style):
     size: float = TEXT_SIZE
     on_point: bool = False  # it interrupts its curve, as a height does on a map
+    shy: bool = False  # it covers no curve: it stands off on a leader line, or is left out
     fixed: bool = False  # it is centred on its point, where its maker has left room for it
     backed: bool = False  # fixed among the curves, so it needs clear ground
     italic: bool = False
@@ -215,6 +216,7 @@ MARKS: Mapping[str, MarkStyle] = {
 }
 LABELS: Mapping[str, LabelStyle] = {
     "name": LabelStyle(),
+    "special": LabelStyle(shy=True),
     "measured": LabelStyle(),
     "user": LabelStyle(size=14.0, fixed=True, backed=True),
     "note": LabelStyle(paint="muted", size=11.0),

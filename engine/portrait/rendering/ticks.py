@@ -10,6 +10,7 @@ from phaseplane.engine.portrait.rendering.plot import Axis
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_DIGITS = 6  # labels that would need more are counted from an offset, named in the title
+_MOST_DECADES = 300.0
 _EXACT = Context(prec=40)
 
 
@@ -28,6 +29,8 @@ def ticks_of(axis: Axis, most: int) -> Ticks:
     """Round values at least 1/`most` of the axis apart, or closer if that leaves fewer than two."""
     if axis.ticks == "none":
         return Ticks((), (), axis.label)
+    if axis.ticks == "log":
+        return _logarithmic(axis, max(most, 2))
     for count in range(max(most, 1), max(most, 1) + 6):
         least_step = (axis.high - axis.low) / count
         ticks = _multiples_of_pi(axis, least_step) or _numbers(axis, least_step)
@@ -55,6 +58,30 @@ def _multiples_of_pi(axis: Axis, least_step: float) -> Ticks | None:
     multiples = [count * step for count in _counts(axis, step * math.pi)]
     values = tuple(multiple * math.pi for multiple in multiples)
     return Ticks(values, tuple(map(_pi_label, multiples)), axis.label)
+
+
+def _logarithmic(axis: Axis, most: int) -> Ticks:
+    """Powers of ten, with 2 and 5 between if there is room; plain numbers within a decade or so."""
+    low, high = (min(max(end, -_MOST_DECADES), _MOST_DECADES) for end in (axis.low, axis.high))
+    if high - low < 1.2:
+        plain = ticks_of(Axis(axis.label, 10**low, 10**high), most) if low < high else NO_TICKS
+        kept = [
+            (math.log10(v), text)
+            for v, text in zip(plain.values, plain.labels, strict=True)
+            if v > 0
+        ]
+        return Ticks(tuple(at for at, _ in kept), tuple(text for _, text in kept), plain.title)
+    least = (high - low) / most
+    digits = (1, 2, 5) if least <= 0.3 else (1, 3) if least <= 0.5 or high - low < 2 else (1,)
+    step = int(_round_step(max(least, 1)))
+    powers = range(math.floor(low / step) * step, math.ceil(high) + 1, step)
+    exact = [Decimal(digit).scaleb(power) for power in powers for digit in digits]
+    exact = [value for value in exact if low - 1e-6 <= math.log10(value) <= high + 1e-6]
+    short = all(-4 < value.adjusted() < 5 for value in exact)
+    if not short and high - low >= 2:
+        exact = [value for value in exact if value.as_tuple().digits == (1,)]
+    labels = (f"{value:f}" if short else _scientific(value).removeprefix("1×") for value in exact)
+    return Ticks(tuple(map(math.log10, exact)), tuple(labels), axis.label)
 
 
 def _pi_label(multiple: Fraction) -> str:

@@ -181,3 +181,15 @@ def test_the_tab_says_why_there_is_no_diagram(user, text, words):
     user.press("Ctrl+Shift+B")
     assert words in panel_of(user).message.text()
     assert panel_of(user).message.isVisible()
+
+
+def test_a_log_slider_is_steered_on_a_log_axis(user):
+    panel = varied(user, "x' = 1000p - 1 - x^2\np = 0.01 in [1e-5, 1] log\nx in [-9, 9]", "p")
+    assert panel.view.ranges()[0] == (-5, 0)
+    user.drag(panel.view.viewport(), at(panel, -2, 1), at(panel, -4, 1))
+    assert user.scene.system.parameters["p"] == pytest.approx(1e-4, rel=0.05)
+    user.qtbot.mouseClick(panel.view.viewport(), LEFT, pos=at(panel, -3, 0))
+    assert user.scene.system.parameters["p"] == 1e-3
+    user.drag(panel.view.viewport(), at(panel, -1, 3), at(panel, -2, 3))
+    assert user.session.document.view.diagram_ranges["p"] == pytest.approx((1e-4, 10), rel=0.05)
+    assert panel.view.ranges()[0] == pytest.approx((-4, 1), abs=0.03)

@@ -9,6 +9,7 @@ from phaseplane.engine import System
 from phaseplane.engine.analysis.bifurcation import cycle_branches
 from phaseplane.engine.analysis.bifurcation.cycle_branches import follow_cycles
 from phaseplane.engine.analysis.bifurcation.results import Bifurcation, Special
+from phaseplane.engine.analysis.bifurcation.rulers import Ruler
 from phaseplane.engine.basics import Cancel, Cancelled
 
 SQUARE = [[-2, 2], [-2, 2]]
@@ -37,7 +38,7 @@ def disguised(rates):
 def start(text, span, box, hopfs=(), cancel=None):
     points = [Special(Bifurcation.HOPF, value, np.array(at, float), "") for value, at in hopfs]
     flow = System.from_text(text).flow
-    return follow_cycles(flow, "p", span, np.array(box, float), points, (), cancel)
+    return follow_cycles(flow, "p", Ruler(span), np.array(box, float), points, (), cancel)
 
 
 def follow(*arguments):
@@ -173,9 +174,44 @@ def test_a_predator_prey_cycle_that_hugs_the_axes_agrees_with_scipy():
     assert np.log([branch.min[-1, 0], branch.max[-1, 0]]) == pytest.approx(sorted(turns), abs=1e-4)
 
 
+ROSSLER = "x' = -y - z; y' = x + 0.2 y; z' = 0.2 + z (x - p)"
+# The unit circle, with multipliers -exp(2πp) and -exp(-2π) from a half twist in each turn.
+# (u, v) turn with the twist: u' = pu - u³ and v' = -v, so the doubled cycle has u = √p.
+TWISTED = (
+    "r = sqrt(x^2 + y^2); a = r - 1; A = (a + (a x + z y)/r)/2; Z = (z + (a y - z x)/r)/2; "
+    "g = p + 1 - A^2 - Z^2; f = g A - a - z/2; x' = f x/r - y; y' = f y/r + x; z' = g Z - z + a/2"
+)
+
+
+def test_a_branch_switches_at_a_period_doubling():
+    branches, special = follow(TWISTED, (-0.3, 0.2), [[-2, 2], [-2, 2], [-1, 1]])
+    once, twice = sorted(branches, key=lambda branch: branch.period[0])
+    assert not special
+    assert runs(once) == ["stable", "undetermined", "unstable"]
+    assert once.value[once.stability.index("undetermined")] == pytest.approx(0, abs=1e-6)
+    assert set(twice.stability) == {"stable"}
+    assert twice.period == pytest.approx(4 * math.pi, rel=1e-6)
+    assert twice.max[:, 2] ** 2 == pytest.approx(twice.value, abs=1e-4)
+    assert sorted(twice.value[[0, -1]]) == pytest.approx([0, 0.2], abs=1e-5)
+
+
+def test_a_doubled_cycle_leads_to_the_one_it_came_from(monkeypatch):
+    monkeypatch.setattr(cycle_branches, "_SEEDS", (0.9,))
+    monkeypatch.setattr(cycle_branches, "_SPARE_SEEDS", ())
+    branches, _ = follow(TWISTED, (-0.3, 0.2), [[-2, 2], [-2, 2], [-1, 1]])
+    assert [branch.period[0] for branch in branches] == pytest.approx([4 * math.pi, 2 * math.pi])
+
+
+def test_cycles_are_found_where_chaos_fills_most_of_the_range(monkeypatch):
+    monkeypatch.setattr(cycle_branches, "_SEEDS", (0.513,))
+    monkeypatch.setattr(cycle_branches, "_MOST_DOUBLINGS", 1)
+    (once, twice), _ = follow(ROSSLER, (1, 10), [[-20, 20], [-20, 20], [-1, 60]])
+    assert sorted(once.value[[0, -1]]) == pytest.approx([1, 10])
+    assert "doubles again at p = 3.837" in twice.stopped
+
+
 def test_a_doubled_cycle_ends_where_it_was_born_without_a_fold():
-    text = "x' = -y - z; y' = x + 0.2 y; z' = 0.2 + z (x - p)"
-    branches, special = follow(text, (2, 3.6), [[-12, 12], [-12, 12], [-1, 25]])
+    branches, special = follow(ROSSLER, (2, 3.6), [[-12, 12], [-12, 12], [-1, 25]])
     doubled = max(branches, key=lambda branch: branch.period[0])
     assert not special
     assert "period doubling" in doubled.stopped

@@ -122,3 +122,28 @@ def test_a_name_is_left_out_rather_than_put_on_its_neighbours_line():
     labels = [Label("name", (1, -0.95), "stable"), Label("name", (1, -0.83), "unstable")]
     texts = [s for s in draw_items(labels, FRAME, LIGHT, measure, 0.1) if isinstance(s, Text)]
     assert [text.text for text in texts] == ["unstable"]
+
+
+def test_a_special_points_name_stands_off_on_a_leader_rather_than_cover_a_branch():
+    fan = [[(-1, -slope), (1, slope), (np.nan, np.nan)] for slope in (-0.6, -0.25, 0, 0.25, 0.6)]
+    items = [Lines("stable_branch", np.vstack(fan)), Label("special", (0, 0), "transcritical")]
+    *_, leader, text = draw_items(items, FRAME, LIGHT, measure, 0.1)
+    half = measure(text.text, text.size) / 2
+    x, y = FRAME.to_data(abs(text.x - 210) + 210 + half, 120 - abs(text.y - 120) + text.size / 2)
+    assert y > 0.6 * x  # its outer corner is clear of the steepest line
+    assert np.hypot(*(leader.points[0] - (210, 120))) < 6
+
+
+def test_a_special_points_name_with_no_clear_place_is_left_out():
+    bars = [[(-1, y), (1, y), (np.nan, np.nan)] for y in np.linspace(-1, 1, 21)]
+    items = [Lines("stable_branch", np.vstack(bars)), Label("special", (0, 0), "fold")]
+    assert not [s for s in draw_items(items, FRAME, LIGHT, measure, 0.1) if isinstance(s, Text)]
+
+
+@pytest.mark.parametrize(
+    ("low", "high"), [(-0.00021, 0.00058), (-3.1e7, 1.8e7), (-0.0031, 0.0017), (-19000, 14000)]
+)
+def test_a_narrow_axis_keeps_two_numbers_for_a_scale(low, high):
+    ticks = x_ticks(Axis("x′", low, high), 100, LIGHT, measure)
+    assert len(ticks.labels) >= 2
+    assert "0" in ticks.labels

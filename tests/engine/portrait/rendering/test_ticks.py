@@ -55,3 +55,18 @@ def test_labels_say_where_the_ticks_are(start, depth, power, most):
     said = np.array([read(label) + offset for label in ticks.labels])
     assert said == pytest.approx(ticks.values, rel=0, abs=1e-4 * span)
     assert (np.abs(said - low - span / 2) <= 0.5001 * span).all()
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "labels"),
+    [
+        (1e-3, 100, "0.001 0.01 0.1 1 10 100"),
+        (1, 50, "1 2 5 10 20 50"),
+        (1e-12, 1, "10⁻¹² 10⁻¹⁰ 10⁻⁸ 10⁻⁶ 10⁻⁴ 10⁻² 10⁰"),
+        (2, 5, "2.0 2.5 3.0 3.5 4.0 4.5 5.0"),
+    ],
+)
+def test_a_logarithmic_axis_is_numbered_by_value(low, high, labels):
+    ticks = ticks_of(Axis("p", math.log10(low), math.log10(high), "log"), 7)
+    assert ticks.labels == tuple(labels.split())
+    assert [10 ** ticks.values[0], 10 ** ticks.values[-1]] == pytest.approx([low, high])
