@@ -43,6 +43,8 @@ def chain_rule(node: Node, changes: Sequence[Node]) -> Node:
             return da * b + a * db
         case Op.DIV:
             return (da - node * db) / b
+        case Op.POW if db is ZERO:
+            return b * a ** (b - 1) * da
         case Op.POW:
             return b * a ** (b - 1) * da + _power_by_exponent(node, a) * db
         case Op.ODD_POW:
@@ -128,6 +130,7 @@ def _scale_of(node: Node, scales: list[Node]) -> Node:
     inherited = total(
         abs(chain_rule(node, [ONE if j == i else ZERO for j in range(len(scales))])) * scale
         for i, scale in enumerate(scales)
+        if scale is not ZERO
     )
     keeps_relative_error = node.op in (Op.DIV, Op.POW, Op.SQRT, Op.ABS)
     return inherited if keeps_relative_error or inherited is ZERO else inherited + abs(node)

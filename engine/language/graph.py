@@ -119,29 +119,31 @@ _LARGEST_FOLDED_BITS = 1000
 _SIMPLIFIED_WITHOUT_NUMBERS = {Op.NEG, Op.ABS, Op.IF}
 
 
-def _shared(
-    op: Op, args: tuple[Node, ...] = (), name: str = "", value: Fraction | None = None
-) -> Node:
-    # Keyed on ids so that the table holds no node alive; a live node keeps its args' ids taken.
-    key = (op, name, value, *map(id, args))
+def _shared(key: object, node: Node) -> Node:
     with _nodes_lock:
-        node = _nodes.get(key)
-        if node is None:
-            node = _nodes[key] = Node(op, args, name, value)
-        return node
+        return _nodes.setdefault(key, node)
+
+
+def _operation(op: Op, args: tuple[Node, ...]) -> Node:
+    # Keyed on ids so that the table holds no node alive; a live node keeps its args' ids taken.
+    key = (op, *map(id, args))
+    return _nodes.get(key) or _shared(key, Node(op, args, "", None))
 
 
 def number(value: Fraction | float) -> Node:
     """The node of a finite number within a float's range."""
-    return _shared(Op.NUMBER, value=Fraction(value))
+    # A Fraction is slow to make and to hash. NumPy's whole numbers have no ratio of their own.
+    exact = value if isinstance(value, Fraction | float) else operator.index(value)
+    key = exact.as_integer_ratio()
+    return _nodes.get(key) or _shared(key, Node(Op.NUMBER, (), "", Fraction(*key)))
 
 
 def symbol(name: str) -> Node:
     """The node of a variable, a parameter or the independent variable."""
-    return _shared(Op.SYMBOL, name=name)
+    return _nodes.get(name) or _shared(name, Node(Op.SYMBOL, (), name, None))
 
 
-ZERO, ONE, PI = number(0), number(1), _shared(Op.PI)
+ZERO, ONE, PI = number(0), number(1), _operation(Op.PI, ())
 
 
 def apply(op: Op, *operands: Operand) -> Node:
@@ -149,12 +151,12 @@ def apply(op: Op, *operands: Operand) -> Node:
     args = tuple([a if isinstance(a, Node) else number(a) for a in operands])
     values = [a.value for a in args if a.value is not None]
     if not values and op not in _SIMPLIFIED_WITHOUT_NUMBERS:
-        return _shared(op, args)
+        return _operation(op, args)
     if len(values) == len(args):
         folded = _fold(op, values[0], values[-1])
         if folded is not None and _bits(folded) <= _LARGEST_FOLDED_BITS:
             return number(folded)
-    return _without_identity(op, args) or _shared(op, args)
+    return _without_identity(op, args) or _operation(op, args)
 
 
 def _bits(value: Fraction) -> int:
@@ -225,19 +227,16 @@ def total(terms: Iterable[Node]) -> Node:
 
 def in_order(roots: Iterable[Node]) -> list[Node]:
     """Every node under the roots, once, each after its arguments."""
-    order: list[Node] = []
-    seen: set[Node] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
+    order: dict[Node, None] = {}
+    stack = list(roots)[::-1]
     while stack:
-        node, args_done = stack.pop()
-        if args_done:
-            order.append(node)
-        elif node not in seen:
-            seen.add(node)
-            stack.append((node, True))
-            for arg in reversed(node.args):
-                stack.append((arg, False))
-    return order
+        for arg in stack[-1].args:
+            if arg not in order:
+                stack.append(arg)
+                break
+        else:
+            order[stack.pop()] = None
+    return list(order)
 
 
 def names_in(roots: Iterable[Node]) -> set[str]:

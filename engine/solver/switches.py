@@ -40,6 +40,8 @@ def switch_outputs(
     """OUTPUTS expressions for each switch in the rates and the stop condition."""
     moving = {*variables, time}
     found = dict.fromkeys(_sides_and_gaps(rates + stop, moving))
+    if not found:
+        return ()
     gaps = [gap for _, gap in found]
     columns = (
         [side for side, _ in found],

@@ -104,8 +104,8 @@ def compile_tape(inputs: tuple[str, ...], *sections: tuple[Node, ...]) -> Tape:
 
 
 def _instruction(node: Node, place: Mapping[Node, int]) -> Instruction:
-    a, b, c = (place[arg] for arg in (node.args * 3)[:3])
-    return node.op.value, place[node], a, b, c
+    a, b, c = (node.args * 3)[:3]
+    return node.op.value, place[node], place[a], place[b], place[c]
 
 
 def _flatten(
@@ -134,7 +134,9 @@ def _with_powers_multiplied(roots: tuple[Node, ...]) -> tuple[Node, ...]:
     """Whole and half powers as products, which cost a hundredth of a general power."""
     new: dict[Node, Node] = {}
     for node in in_order(roots):
-        args = tuple(new[arg] for arg in node.args)
+        if node.op is not Op.POW and new.keys().isdisjoint(node.args):
+            continue
+        args = [new.get(arg, arg) for arg in node.args]
         power = args[1].value if node.op is Op.POW else None
         if power and power.denominator <= 2 and abs(power) <= _LARGEST_MULTIPLIED_POWER:
             product = _whole_power(args[0], int(abs(power)))
@@ -142,12 +144,12 @@ def _with_powers_multiplied(roots: tuple[Node, ...]) -> tuple[Node, ...]:
                 product = product * apply(Op.SQRT, args[0])
             new[node] = product if power > 0 else 1 / product
         else:
-            new[node] = node if args == node.args else apply(node.op, *args)
-    return tuple(new[root] for root in roots)
+            new[node] = apply(node.op, *args)
+    return tuple([new.get(root, root) for root in roots])
 
 
 def _whole_power(base: Node, power: int) -> Node:
-    if power == 0:
-        return ONE
+    if power < 2:
+        return base if power else ONE
     half = _whole_power(base, power // 2)
     return half * half * base if power % 2 else half * half
