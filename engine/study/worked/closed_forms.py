@@ -1,26 +1,14 @@
 """Closed-form solutions of single equations, and of systems that come down to them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import sympy as sp
 
 from phaseplane.engine.study.worked.limits import attempt
+from phaseplane.engine.study.worked.problems import Problem, Solved
+from phaseplane.engine.study.worked.quadratics import quadratic
 from phaseplane.engine.study.worked.symbolic import Expr
 from phaseplane.engine.study.worked.tools import antiderivative, coefficients, gathered
-
-
-class Problem(NamedTuple):
-    rates: Mapping[Expr, Expr]
-    start: Mapping[Expr, Expr]
-    time: Expr
-    start_time: Expr
-    value: Callable[[Expr], complex]  # the present number, which picks among equivalent forms
-
-
-class Solved(NamedTuple):
-    formulas: Mapping[Expr, Expr]
-    method: str
 
 
 def one_by_one(problem: Problem) -> Iterator[Solved]:
@@ -28,44 +16,50 @@ def one_by_one(problem: Problem) -> Iterator[Solved]:
     if not problem.rates:
         yield Solved({}, "")
     for x, rate in problem.rates.items():
-        if not rate.has(*(set(problem.rates) - {x})):
-            for formula, method in _single(rate, x, problem):
-                rest = {y: g.xreplace({x: formula}) for y, g in problem.rates.items() if y != x}
-                for later in one_by_one(problem._replace(rates=rest)):
-                    yield Solved({x: formula, **later.formulas}, "cascade" if rest else method)
-            return
+        if rate.has(*(set(problem.rates) - {x})):
+            continue
+        for solved in _single(rate, x, problem):
+            first = solved.written_out()
+            rest = {y: g.xreplace(first) for y, g in problem.rates.items() if y != x}
+            if not rest:
+                yield solved
+            for later in one_by_one(problem._replace(rates=rest)) if rest else ():
+                yield Solved(first | later.written_out(), "cascade")
+        return
 
 
-def _single(rate: Expr, x: Expr, problem: Problem) -> Iterator[tuple[Expr, str]]:
-    t, t0, x0 = problem.time, problem.start_time, problem.start[x]
+def _single(rate: Expr, x: Expr, problem: Problem) -> Iterator[Solved]:
+    t, x0, zero = problem.time, problem.start[x], sp.S.Zero
     powers = _powers(rate, x)
     if powers is not None and set(powers) <= {0, 1}:
-        formula = _linear(powers.get(1, sp.S.Zero), powers.get(0, sp.S.Zero), x0, t, t0)
+        formula = _linear(powers.get(1, zero), powers.get(0, zero), x0, t, problem.start_time)
         if formula is not None:
-            yield formula, "linear" if 1 in powers else "quadrature"
+            yield Solved({x: formula}, "linear" if 1 in powers else "quadrature")
+    elif sp.cancel(rate.xreplace({x: x0})) == 0:
+        yield Solved({x: x0}, "rest")
+    elif powers is not None and set(powers) <= {0, 1, 2} and not rate.has(t):
+        yield quadratic(problem, x, *(powers.get(k, zero) for k in (2, 1, 0)))
+    else:
+        if powers is not None and len(set(powers) - {1}) == 1:
+            for formula in _bernoulli(powers, x0, problem):
+                yield Solved({x: formula}, "bernoulli" if 1 in powers else "separable")
+        if (formula := _sine(rate, x, problem)) is not None:
+            yield Solved({x: formula}, "separable")
+        if (sides := separated(rate, x, problem)) is not None:
+            for formula in _inverses(*sides, x):
+                yield Solved({x: formula}, "separable")
+
+
+def _bernoulli(powers: dict[Expr, Expr], x0: Expr, problem: Problem) -> Iterator[Expr]:
+    """Each branch of the solution of x′ = p(t) x + q(t) xⁿ."""
+    (power,) = set(powers) - {1}
+    m, t = 1 - power, problem.time
+    u = _linear(m * powers.get(1, sp.S.Zero), m * powers[power], x0**m, t, problem.start_time)
+    if u is None:
         return
-    if sp.cancel(rate.xreplace({x: x0})) == 0:
-        yield x0, "rest"
-        return
-    if powers is not None and set(powers) <= {0, 1, 2} and not rate.has(t):
-        yield _quadratic([powers.get(k, sp.S.Zero) for k in (2, 1, 0)], x0, t - t0, problem)
-        return
-    if powers is not None and len(others := set(powers) - {1}) == 1:
-        (power,) = others
-        m = 1 - power
-        u = _linear(m * powers.get(1, sp.S.Zero), m * powers[power], x0**m, t, t0)
-        if u is not None:
-            if x0.free_symbols and m.is_Integer and abs(m) > 1:  # right for a start of either sign
-                ratio = gathered(u / x0**m, (t,))
-                yield x0 * ratio ** (1 / m), "bernoulli" if 1 in powers else "separable"
-            for side in (1, -1):
-                yield side * u ** (1 / m), "bernoulli" if 1 in powers else "separable"
-            yield -((-u) ** (1 / m)), "separable"
-    if (formula := _sine(rate, x, problem)) is not None:
-        yield formula, "separable"
-    if (sides := separated(rate, x, problem)) is not None:
-        for formula in _inverses(*sides, x):
-            yield formula, "separable"
+    if x0.free_symbols and m.is_Integer and abs(m) > 1:  # right for a start of either sign
+        yield x0 * gathered(u / x0**m, (t,)) ** (1 / m)
+    yield from (u ** (1 / m), -(u ** (1 / m)), -((-u) ** (1 / m)))
 
 
 def _powers(rate: Expr, x: Expr) -> dict[Expr, Expr] | None:
@@ -101,43 +95,8 @@ def _sine(rate: Expr, x: Expr, problem: Problem) -> Expr | None:
     turns = x0 - 2 * sp.atan(sp.tan(x0 / 2))
     if x0.is_number:
         turns = 2 * sp.pi * sp.floor(x0 / (2 * sp.pi) + sp.S.Half)
-    growth = sp.exp(pace * (problem.time - problem.start_time))
+    growth = sp.exp(pace * problem.elapsed)
     return turns + 2 * sp.atan(sp.tan(x0 / 2) * growth)
-
-
-def _quadratic(abc: Sequence[Expr], x0: Expr, elapsed: Expr, problem: Problem) -> tuple[Expr, str]:
-    a, b, c = abc
-    middle, discriminant = sp.factor(-b / (2 * a)), sp.factor(b**2 - 4 * a * c)
-    if discriminant == 0:
-        return middle + (x0 - middle) / (1 - a * (x0 - middle) * elapsed), "separable"
-    if c == 0:
-        capacity = sp.factor(-b / a)
-        return capacity / (1 + sp.factor(capacity / x0 - 1) * sp.exp(-b * elapsed)), "logistic"
-    if problem.value(discriminant).real < 0:
-        width = root(-discriminant) / (2 * a)
-        return middle + width * sp.tan(a * width * elapsed + sp.atan((x0 - middle) / width)), "tan"
-    gap = root(discriminant)
-    if x0 == middle:
-        return middle - gap / (2 * a) * sp.tanh(gap * elapsed / 2), "roots"
-    far, near = middle - gap / (2 * a), middle + gap / (2 * a)
-    if not gap.has(sp.Pow) or gap.is_rational_function():
-        far, near = sp.factor(far), sp.factor(near)
-    fading = (far - x0) * sp.exp(-gap * elapsed)
-    return near + sp.factor(-gap / a) * (x0 - near) / (x0 - near + fading), "roots"
-
-
-def root(square: Expr) -> Expr:
-    """A square root of either sign, with square factors taken out."""
-    outside, inside = sp.S.One, sp.S.One
-    for factor in sp.Mul.make_args(sp.factor(square)):
-        base, power = factor.as_base_exp()
-        if factor.is_Rational:
-            outside, inside = outside * sp.sqrt(abs(factor)), inside * sp.sign(factor)
-        elif power.is_even:
-            outside *= base ** (power / 2)
-        else:
-            inside *= factor
-    return outside * sp.sqrt(inside)
 
 
 def separated(rate: Expr, x: Expr, problem: Problem) -> tuple[Expr, Expr] | None:

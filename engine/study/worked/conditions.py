@@ -40,7 +40,7 @@ def needed(
 def _core(model: Model, expression: Expr, known: Sequence[Expr], signed: bool) -> Expr:
     """An expression of the same sign, without the factors whose sign is known."""
     sign, open_factors = 1, []
-    for factor in sp.Mul.make_args(sp.factor(expression)):
+    for factor in _factors(expression):
         base, power = factor.as_base_exp()
         root = signed and power.is_Rational and power.q == 2  # positive where it is real
         if not factor.is_number and (power.is_even or root):
@@ -57,6 +57,22 @@ def _core(model: Model, expression: Expr, known: Sequence[Expr], signed: bool) -
     if len(open_factors) == 1 and open_factors[0].as_base_exp()[1] == -1:
         return sign / open_factors[0]
     return sign * sp.Mul(*open_factors)
+
+
+def _factors(expression: Expr) -> list[Expr]:
+    """A sum with a square root in it may have that root for a factor: q − √q is √q(√q − 1)."""
+    factors, size = [], sp.Dummy()
+    for factor in sp.Mul.make_args(sp.factor(expression)):
+        roots = [
+            part for part in factor.atoms(sp.Pow) if part.exp == sp.S.Half and part.free_symbols
+        ]
+        if factor.is_Add and len(roots) == 1:
+            plain, rooted = factor.xreplace({roots[0]: size}).as_independent(size, as_Add=True)
+            share = sp.cancel(plain / roots[0].base)
+            if sp.denom(share).is_number and not (slope := rooted.diff(size)).has(size):
+                factor = roots[0] * (share * roots[0] + slope)
+        factors += sp.Mul.make_args(factor)
+    return factors
 
 
 def _among(expression: Expr, known: Sequence[Expr]) -> int | None:

@@ -26,7 +26,7 @@ def tidy(expression: Expr) -> Expr:
         return expression
     forms = [factored, sp.factor_terms(expression), expression]
     if not is_long(factored):
-        forms[:1] = [_gathered(factored), sp.expand(factored)]
+        forms[:1] = [_collected(factored), sp.expand(factored)]
     if expression.is_Add and len(expression.args) > 2:
         forms.append(_by_denominators(expression))
     if factored.is_number and (plain := attempt(0.5, sp.radsimp, factored)) is not None:
@@ -34,7 +34,7 @@ def tidy(expression: Expr) -> Expr:
     return min(forms, key=lambda form: sp.count_ops(form) - (form is forms[0]))
 
 
-def _gathered(product: Expr) -> Expr:
+def _collected(product: Expr) -> Expr:
     """Long sums collected on a name, where that is shorter: ac − q(A + c)."""
     sums = {}
     for factor in sp.Mul.make_args(product):
@@ -54,17 +54,16 @@ def _by_denominators(total: Expr) -> Expr:
 
 def either_root(square: Expr) -> Expr:
     """One of the two square roots, for use after ±: a√b for a²b, whatever the sign of a."""
-    outside = inside = sp.S.One
-    for factor in sp.Mul.make_args(sp.factor(square)):
+    size, product = sp.factor(square).as_coeff_Mul()
+    outside, surd = sp.sqrt(abs(size)).as_coeff_Mul()
+    inside = [sp.sign(size) * surd**2]
+    for factor in sp.Mul.make_args(product):
         base, power = factor.as_base_exp()
-        if power.is_Integer and not base.is_number:
-            pairs = int(power / 2)
-            outside, inside = outside * base**pairs, inside * base ** (power - 2 * pairs)
-        else:
-            inside *= factor
-    size, rest = inside.as_coeff_Mul()
-    number, surd = sp.sqrt(abs(size)).as_coeff_Mul()
-    return outside * number * sp.sqrt(sp.sign(size) * surd**2 * rest)
+        pairs = int(power / 2) if power.is_Integer and not base.is_number else 0
+        outside *= base**pairs
+        inside.append(base ** (power - 2 * pairs))
+    under = sp.Mul(*inside)
+    return outside * sp.sqrt(min(under, sp.expand_mul(under), key=sp.count_ops))
 
 
 def roots_of(polynomial: Expr) -> list[Expr] | None:

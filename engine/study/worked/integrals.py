@@ -14,6 +14,7 @@ from phaseplane.engine.study.worked.tools import (
     coefficients,
     gathered,
     vanishes,
+    with_plain_logarithms,
 )
 
 _SMOOTH = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.asinh, sp.erf)
@@ -113,7 +114,10 @@ def _separated(x: Expr, y: Expr, slope: Expr) -> Expr | None:
     if rest.has(x):
         return None
     left, right = antiderivative(1 / rest, y), antiderivative(across, x)
-    return None if left is None or right is None else _upright(gathered(left - right, (x, y)))
+    if left is None or right is None:
+        return None
+    difference = with_plain_logarithms(left, y) - with_plain_logarithms(right, x)
+    return _upright(gathered(difference, (x, y)))
 
 
 def _upright(formula: Expr) -> Expr:

@@ -3,8 +3,9 @@
 import sympy as sp
 from sympy.simplify.fu import TR8
 
-from phaseplane.engine.study.worked.closed_forms import Problem, Solved, root
-from phaseplane.engine.study.worked.symbolic import Expr
+from phaseplane.engine.study.worked.forms import either_root
+from phaseplane.engine.study.worked.problems import Problem, Shorthand, Solved
+from phaseplane.engine.study.worked.symbolic import Expr, Model
 from phaseplane.engine.study.worked.tools import ROUGH, gathered
 
 _MOST_VARIABLES = 6
@@ -26,15 +27,15 @@ def linear_system(problem: Problem) -> Solved | None:
     start = sp.Matrix([problem.start[x] for x in variables])
     tops = shifted.adjugate(method="berkowitz") * (start + transformed)
     bottom = shifted.det(method="berkowitz")
-    formulas = {}
+    formulas, names = {}, Shorthand(problem.model)
     for x, top in zip(variables, tops, strict=True):
         terms = sp.Add.make_args(sp.apart(sp.cancel(top / bottom), s))
-        parts = [_inverse(term, s, elapsed, problem) for term in terms]
+        parts = [_inverse(term, s, elapsed, problem.model, names) for term in terms]
         if any(part is None for part in parts):
             return None
         formula = gathered(sp.Add(*parts), (elapsed,))
-        formulas[x] = formula.xreplace({elapsed: t - problem.start_time})
-    return Solved(formulas, "forced" if any(forcing) else "system")
+        formulas[x] = formula.xreplace({elapsed: problem.elapsed})
+    return Solved(formulas, "forced" if any(forcing) else "system", names.where)
 
 
 def _transform(push: Expr, t: Expr, s: Expr) -> Expr:
@@ -43,7 +44,7 @@ def _transform(push: Expr, t: Expr, s: Expr) -> Expr:
     return sp.laplace_transform(sp.expand(TR8(push)), t, s, noconds=True)
 
 
-def _inverse(fraction: Expr, s: Expr, t: Expr, problem: Problem) -> Expr | None:
+def _inverse(fraction: Expr, s: Expr, t: Expr, model: Model, names: Shorthand) -> Expr | None:
     """The function whose transform is this partial fraction, if its poles are within reach."""
     if fraction == 0:
         return fraction
@@ -59,7 +60,7 @@ def _inverse(fraction: Expr, s: Expr, t: Expr, problem: Problem) -> Expr | None:
         return None
     centre = -lower[0] / 2
     square = sp.factor(lower[1] - centre**2)
-    turning, w = problem.value(square).real > 0, sp.Dummy()
+    turning, w = model.value(square).real > 0, sp.Dummy()
     wave = sp.sin(w * t) / w if turning else (sp.exp(w * t) - sp.exp(-w * t)) / (2 * w)
     for k in range(1, power):  # differentiating by w raises the power of the denominator
         wave = wave.diff(w) / (2 * k * w) * (-1 if turning else 1)
@@ -67,4 +68,7 @@ def _inverse(fraction: Expr, s: Expr, t: Expr, problem: Problem) -> Expr | None:
     if not turning:
         formula = sp.powsimp(sp.expand_mul(formula, deep=True))
         formula = formula.replace(sp.exp, lambda exponent: sp.exp(sp.collect(exponent, t)))
-    return formula.xreplace({w: root(square if turning else -square)})
+    root = either_root(square if turning else -square)
+    if not root.is_rational_function():
+        root = names.of(root, *(("omega", "Omega") if turning else ("mu", "nu")))
+    return formula.xreplace({w: root})

@@ -1,6 +1,6 @@
 """What rules out closed orbits: a potential, or the Bendixson–Dulac criterion."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import sympy as sp
 
@@ -17,7 +17,10 @@ from phaseplane.engine.study.worked.tools import (
     maths,
     partial,
     rate_of,
+    vanishes,
 )
+
+_ANGLES = ("theta", "phi", "psi")
 
 
 def gradient(model: Model) -> Writing:
@@ -40,6 +43,25 @@ def gradient(model: Model) -> Writing:
         Strong("there are no closed orbits"),
         ".",
     )
+    yield from _rotations(model, [x for x in variables if not _is_periodic(height, x)])
+
+
+def _is_periodic(expression: Expr, x: Expr) -> bool:
+    return vanishes(expression.xreplace({x: x + 2 * sp.pi}) - expression)
+
+
+def _rotations(model: Model, candidates: Iterable[Expr]) -> Writing:
+    """A cycle in polar coordinates, or a pendulum's full turn, does not close in this plane."""
+    rates = sp.Tuple(*model.rates)
+    for x in candidates:
+        named = x.name.startswith(_ANGLES) or rates.has(x)
+        if named and all(_is_periodic(rate, x) for rate in rates):
+            yield say(
+                "If ",
+                maths(x),
+                " is an angle, this does not rule out a periodic orbit on which it goes right "
+                "round.",
+            )
 
 
 def dulac(model: Model, rates: Mapping[Expr, Expr], fixed: Mapping[Expr, Expr]) -> Writing:
@@ -64,6 +86,7 @@ def dulac(model: Model, rates: Mapping[Expr, Expr], fixed: Mapping[Expr, Expr]) 
                     break
             forms = (divergence if present else shown, shown)
             yield from _criterion(model, (x, y), weight, forms, sign, quadrant)
+            yield from _rotations(model, (x, y))
             return
 
 

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterable
 from contextvars import ContextVar
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from phaseplane.engine.language.graph import Node, in_order
 from phaseplane.engine.language.names import GREEK, latex_name
 from phaseplane.engine.language.numbers import format_number
 from phaseplane.engine.language.system import System
 
 _LONGEST_DENOMINATOR = 12  # 0.71 was typed as a decimal, and 71/100 would not be recognised
 
-# The system being written about. It decides only the order of factors and of differences.
+# The system being written about. It decides only orders, and fractions against decimals.
 SUBJECT: ContextVar[System | None] = ContextVar("subject", default=None)
 
 
@@ -55,20 +57,36 @@ def python(expression: Any) -> str:
 
 
 def _is_decimal(number: Any) -> bool:
-    return bool(number.q > _LONGEST_DENOMINATOR or number.q == 10) and 10**12 % number.q == 0
+    """Whether it is likely to come from decimals that were typed."""
+    if not (number.q > _LONGEST_DENOMINATOR or number.q == 10) or 10**12 % number.q:
+        return False
+    system = SUBJECT.get()
+    return system is None or _has_fractions((*system.flow.rates, *system.initial[0]))
+
+
+@lru_cache(maxsize=4)
+def _has_fractions(roots: tuple[Node, ...]) -> bool:
+    return any(node.value and node.value.denominator > 1 for node in in_order(roots))
+
+
+def _moving() -> tuple[str, ...]:
+    system = SUBJECT.get()
+    return (*system.variables, system.independent) if system else ()
+
+
+def _moves(expression: Any) -> bool:
+    return any(symbol.name in _moving() for symbol in expression.free_symbols)
 
 
 def _rank(factor: Any) -> tuple[int, int, int]:
-    """βSI and rx(1 − x): numbers, parameters, variables, brackets, then roots and functions."""
+    """βSI and (a + b)x(1 − x): numbers, constants, variables, brackets, roots, then functions."""
     base, power = factor.as_base_exp()
     if not (power.is_Integer or base.is_Symbol) or base.is_Function:
-        return 4 * (not factor.is_number), 1, 0
+        return 4 * (not factor.is_number), 1 + (base is sp.E) + 2 * base.is_Function, 0
     if not base.is_Symbol:
-        return 3 * (not factor.is_number), 0, 0
-    system = SUBJECT.get()
-    moving = (*system.variables, system.independent) if system else ()
-    if base.name in moving:
-        return 2, moving.index(base.name), 0
+        return (0, 0, 0) if factor.is_number else (3, 0, 0) if _moves(base) else (1, 2, 0)
+    if base.name in _moving():
+        return 2, _moving().index(base.name), 0
     stem = base.name.partition("_")[0].rstrip("0123456789")
     return 1, stem not in GREEK, stem[:1].isupper()
 
@@ -154,11 +172,13 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
 
     def _print_Add(self, total: Any, order: Any = None) -> str:
         """Lead with a positive term: 1 − x, and not −x + 1."""
-        parts = [str(self._print_term(term)) for term in self._as_ordered_terms(total, order=order)]
-        if total.has(sp.I) or any(r"\sqrt" in part for part in parts):  # as in a ± i√b
-            parts.sort(key=lambda part: (r"\mathrm{i}" in part, r"\sqrt" in part))
+        terms = self._as_ordered_terms(total, order=order)
+        parts = [str(self._print_term(term)) for term in terms]
+        if not _moves(total) and (total.has(sp.I) or any(r"\sqrt" in part for part in parts)):
+            parts.sort(key=lambda part: (r"\mathrm{i}" in part, r"\sqrt" in part))  # a ± i√b
         else:
-            parts.sort(key=lambda part: part.startswith("-"))
+            parts.sort(key=lambda part: ("e^{" in part, part.startswith("-")))  # A − B + Ce⁻ᵗ
+            parts.insert(0, parts.pop(min(range(len(parts)), key=lambda k: parts[k][0] == "-")))
         text = parts[0]
         for part in parts[1:]:
             text += f" - {part[1:].lstrip()}" if part.startswith("-") else f" + {part}"

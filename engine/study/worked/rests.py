@@ -10,7 +10,7 @@ from phaseplane.engine.analysis.totals import Level, level_through
 from phaseplane.engine.basics import Floats
 from phaseplane.engine.study.worked.findings import Rest
 from phaseplane.engine.study.worked.forms import tidy
-from phaseplane.engine.study.worked.solving import Solver
+from phaseplane.engine.study.worked.solving import Solver, counters
 from phaseplane.engine.study.worked.symbolic import Expr, Model, numeric
 
 Numbers = Mapping[str, float]
@@ -42,11 +42,20 @@ def exact_rests(model: Model, fixed: Mapping[Expr, Expr], solver: Solver) -> Ite
         point = [x.evalf(15) if x.has(sp.CRootOf) else x for x in point]
         if any(x.has(sp.nan, sp.zoo, sp.oo) for x in point):
             continue
-        point = [tidy(x) for x in point]
-        integers = sorted({s for x in point for s in x.free_symbols if s.is_integer}, key=str)
+        used = dict.fromkeys(s for x in point for s in sp.ordered(x.free_symbols) if s.is_integer)
+        integers = counters(model, len(used))
+        point = [
+            _tidied(x.xreplace(dict(zip(used, integers, strict=True))), integers) for x in point
+        ]
         rest = Rest(tuple(point), tuple(u for u in unknowns if u not in solution), tuple(integers))
         if _is_at_rest(model, rest):
             yield rest
+
+
+def _tidied(coordinate: Expr, integers: list[Expr]) -> Expr:
+    """With the whole turns of an angle kept apart: π/3 + 2πn."""
+    first, turns = sp.expand_mul(coordinate).as_independent(*integers, as_Add=True)
+    return tidy(first) + tidy(turns) if integers else tidy(coordinate)
 
 
 def trials(model: Model, rest: Rest) -> Iterator[dict[str, float]]:

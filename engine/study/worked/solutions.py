@@ -1,17 +1,19 @@
 """The step that solves the equations in closed form, where they can be."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 import sympy as sp
 
 from phaseplane.engine.study.worked import integrals
-from phaseplane.engine.study.worked.closed_forms import Problem, Solved, one_by_one, separated
+from phaseplane.engine.study.worked.closed_forms import one_by_one, separated
 from phaseplane.engine.study.worked.content import Maths, Run, say, show
 from phaseplane.engine.study.worked.findings import Fact, Found, Writing
 from phaseplane.engine.study.worked.limits import attempt
 from phaseplane.engine.study.worked.linear_forms import linear_system
 from phaseplane.engine.study.worked.printing import latex, latex_number, python
+from phaseplane.engine.study.worked.problems import Problem, Solved
 from phaseplane.engine.study.worked.symbolic import Expr, Model, numeric
 from phaseplane.engine.study.worked.tools import (
     ROUGH,
@@ -20,6 +22,7 @@ from phaseplane.engine.study.worked.tools import (
     is_elementary,
     listing,
     maths,
+    with_plain_logarithms,
 )
 
 _METHODS = {
@@ -39,6 +42,7 @@ _METHODS = {
     "forced": "The system is linear with constant coefficients, so the solution is a particular "
     "response to the forcing plus the free motion, whose coefficients the start fixes.",
 }
+_FAR = 7.0  # times a usual start, which may put it on another branch
 _LONGEST_SHOWN = 400  # operations in all the formulas together
 
 
@@ -46,7 +50,8 @@ def write(model: Model, found: Found) -> Writing:
     given = model.start
     general = attempt(5, solve, model, given)
     if general:
-        yield Fact("solution", {x.name: python(general.formulas[x]) for x in model.variables})
+        formulas = general.written_out()
+        yield Fact("solution", {x.name: python(formulas[x]) for x in model.variables})
     start = given
     if not model.system.has_initial_values:
         start = {x: at_start(model, x) for x in model.variables}
@@ -57,18 +62,17 @@ def write(model: Model, found: Found) -> Writing:
         general = None
     if general:
         yield from _statement(model, general, start, "")
-        yield _formulas(model, general, lambda formula: formula)
+        yield from _formulas(model, general, lambda formula: formula)
     if present:
         if general and general.method == present.method:
             yield say("At the present values,")
         else:
             numbers = {x: decimals(model.now(value)) for x, value in start.items()}
             yield from _statement(model, present, numbers, "At the present values: ")
-        yield _formulas(model, present, decimals)
-    for x, rate in model.rate.items():
-        if (general or present) and _has_roots(rate, x):
-            yield say("This holds only for as long as ", maths(x), " has not reached zero.")
-    if len(model.variables) == 1 and not (general or present):
+        yield from _formulas(model, present, decimals)
+    if solved := general or present:
+        yield from _provisos(model, solved, start, present=not general)
+    if len(model.variables) == 1 and not solved:
         yield from _implicit(model, start)
     elif len(model.variables) == 1 and model.autonomous:
         yield from _times(model, start[model.variables[0]])
@@ -82,11 +86,11 @@ def solve(model: Model, start: Mapping[Expr, Expr], present: bool = False) -> So
     if any(rate.has(*ROUGH) for rate in rates.values()):
         return None
     start = {x: put(value) for x, value in start.items()}
-    problem = Problem(rates, start, model.time, put(model.start_time), model.value)
+    problem = Problem(model, rates, start, put(model.start_time))
     sums = (put(total) for total in integrals.totals(model))
     for solved in _candidates(problem, list(sums)):
-        elementary = all(map(is_elementary, solved.formulas.values()))
-        if elementary and _holds(model, problem, solved.formulas, present):
+        formulas = solved.written_out()
+        if all(map(is_elementary, formulas.values())) and _holds(model, start, formulas, present):
             return solved
     return None
 
@@ -123,20 +127,29 @@ def _candidates(problem: Problem, sums: list[Expr]) -> Iterator[Solved]:
         rates = {x: rate.xreplace(fixed) for x, rate in problem.rates.items() if x not in fixed}
         for part in one_by_one(problem._replace(rates=rates)):
             others = {x: value.xreplace(part.formulas) for x, value in fixed.items()}
-            yield Solved({**part.formulas, **others}, "total " + part.method)
+            yield Solved({**part.formulas, **others}, "total " + part.method, part.where)
     yield from one_by_one(problem)
 
 
-def _holds(model: Model, problem: Problem, formulas: Mapping[Expr, Expr], present: bool) -> bool:
-    """Whether the formulas begin at the start, and move at the engine's rates just after it."""
+def _holds(
+    model: Model,
+    start: Mapping[Expr, Expr],
+    formulas: Mapping[Expr, Expr],
+    present: bool,
+    size: float = 1.0,
+) -> bool:
+    """Whether the formulas begin at the start, and move at the engine's rates just after it.
+
+    A start that the model leaves open is tried at about this `size`.
+    """
     path = [formulas[x] for x in model.variables]
     slopes, agreed = [formula.diff(model.time) for formula in path], 0
     for sample in model.samples(8):
-        values = sample | {at_start(model, x).name: sample[x.name] for x in model.variables}
+        values = sample | {at_start(model, x).name: size * sample[x.name] for x in model.variables}
         values |= model.system.parameters if present else {}
-        begin = numeric(problem.start_time, values).real
+        begin = numeric(model.start_time, values).real
         first = np.array([numeric(f, values | {model.time.name: begin}) for f in path])
-        wanted = np.array([numeric(problem.start[x], values) for x in model.variables])
+        wanted = np.array([numeric(start[x], values) for x in model.variables])
         values[model.time.name] = begin + sample[model.time.name] / 50
         state = np.array([numeric(formula, values) for formula in path])
         if not np.isfinite([first, wanted, state]).all():
@@ -173,33 +186,39 @@ def _statement(model: Model, solved: Solved, start: Mapping[Expr, Expr], opening
     yield say(method, " With ", *_conditions(model, start), ",")
 
 
-def _formulas(model: Model, solved: Solved, style: Callable[[Expr], Expr]) -> Expr:
+def _formulas(model: Model, solved: Solved, style: Callable[[Expr], Expr]) -> Writing:
     time = latex(model.time)
-    return show(
+    yield show(
         *(f"{latex(x)}({time}) = {latex(style(solved.formulas[x]))}" for x in model.variables)
     )
+    if solved.where:
+        yield say("where")
+        yield show(*(f"{latex(name)} = {latex(style(value))}" for name, value in solved.where))
+
+
+def _provisos(model: Model, solved: Solved, start: Mapping[Expr, Expr], present: bool) -> Writing:
+    if not model.system.has_initial_values:
+        holds = partial(_holds, model, start, solved.written_out(), present)
+        if not holds(_FAR):
+            yield say("This is one branch: check that it passes through your initial values.")
+        elif not (holds(-1) and holds(-_FAR)):
+            yield say("This is for positive initial values.")
+    for x, rate in model.rate.items():
+        if _has_roots(rate, x):
+            yield say("This holds only for as long as ", maths(x), " has not reached zero.")
 
 
 def _implicit(model: Model, start: Mapping[Expr, Expr]) -> Writing:
     (x,), (rate,), t = model.variables, model.rates, model.time
-    sides = attempt(
-        2, separated, rate, x, Problem({x: rate}, start, t, model.start_time, model.value)
-    )
+    sides = attempt(2, separated, rate, x, Problem(model, {x: rate}, start, model.start_time))
     if not sides or not model.agrees([sides[1].diff(t) / sides[0].diff(x)], model.engine_rates):
         return
-    plain = _with_plain_logarithms(sides[0], x)
+    plain = with_plain_logarithms(sides[0], x)
     sides = plain, sides[1] - sides[0].subs(x, start[x]) + plain.subs(x, start[x])
     left, right = (side.replace(sp.log, lambda a: sp.log(sp.Abs(a))) for side in sides)
     if is_elementary(right):
         yield say("Separate the variables. With ", *_conditions(model, start), ", implicitly,")
         yield show(f"{latex(left)} = {latex(right)}")
-
-
-def _with_plain_logarithms(antiderivative: Expr, x: Expr) -> Expr:
-    """Without constant factors inside its logarithms, which only add a constant."""
-    calls = (call for call in antiderivative.atoms(sp.log) if call.has(x))
-    inner = {call: sp.factor(call.args[0]).as_independent(x, as_Add=False)[1] for call in calls}
-    return antiderivative.xreplace({call: sp.log(rest) for call, rest in inner.items()})
 
 
 def _times(model: Model, start: Expr) -> Writing:

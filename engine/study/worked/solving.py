@@ -1,13 +1,13 @@
 """Equations solved by cases and elimination, as on paper, so that we know if any root is lost."""
 
 from collections.abc import Iterator, Sequence
-from itertools import count
 
 import sympy as sp
 
 from phaseplane.engine.study.worked.forms import roots_of, zero_factors
 from phaseplane.engine.study.worked.limits import attempt
 from phaseplane.engine.study.worked.symbolic import Expr, Model, numeric
+from phaseplane.engine.study.worked.tools import fresh
 
 Solutions = Iterator[dict[Expr, Expr]]
 _DEEPEST = 40
@@ -152,8 +152,11 @@ class Solver:
                     for case in (case for cases in inverses for case in cases or []):
                         yield from self.solve([case, *others], unknowns, depth)
                     return
-        self.complete = False
         held = [u for u in unknowns if equation.has(u)]
+        if len(held) == 1 and (simpler := _in_one_wave(equation, held[0])) is not None:
+            yield from self.solve([simpler, *others], unknowns, depth)
+            return
+        self.complete = False
         if len(held) == 1:
             self.hard.append(equation)
             # Some roots, perhaps not all. Zero is the one that symmetry so often gives.
@@ -182,9 +185,15 @@ class Solver:
 
     def _counter(self, equations: list[Expr]) -> Expr:
         """A whole number for this equation, named unlike the model's names and the others'."""
-        names = (f"{letter}{i or ''}" for i in count() for letter in "nmkj")
-        free = (name for name in names if name not in self._model.names)
-        return sp.Symbol([next(free) for _ in equations][-1], integer=True)
+        return counters(self._model, len(equations))[-1]
+
+
+def counters(model: Model, count: int) -> list[Expr]:
+    """Symbols for whole numbers: n, m, k and j, as far as the model leaves them free."""
+    names: list[Expr] = []
+    for _ in range(count):
+        names.append(fresh(model, *"nmkj", taken=names))
+    return [sp.Symbol(name.name, integer=True) for name in names]
 
 
 def _polynomial(equation: Expr, unknown: Expr) -> Expr | None:
@@ -192,6 +201,27 @@ def _polynomial(equation: Expr, unknown: Expr) -> Expr | None:
         return None
     polynomial = sp.Poly(equation, unknown)
     return polynomial if polynomial.degree() > 0 else None
+
+
+def _in_one_wave(equation: Expr, unknown: Expr) -> Expr | None:
+    """An equation in sines and cosines of the unknown, brought nearer to having only one."""
+    waves = [call for call in equation.atoms(sp.sin, sp.cos) if call.has(unknown)]
+    if len(waves) < 2 or equation.xreplace(dict.fromkeys(waves, sp.Dummy())).has(unknown):
+        return None
+    angle, *others = {call.args[0] for call in waves}
+    if others:
+        opened = sp.expand_trig(equation)
+        return opened if opened != equation else None
+    sine, cosine = sp.sin(angle), sp.cos(angle)
+    if (polynomial := equation.as_poly(sine, cosine)) is None:
+        return None
+    for place, (wave, other) in enumerate([(sine, cosine), (cosine, sine)]):
+        if all(powers[place] % 2 == 0 for powers in polynomial.monoms()):
+            return sp.expand(equation.xreplace({wave: sp.sqrt(1 - other**2)}))
+    if polynomial.total_degree() > 1:
+        return None
+    a, b, c = map(polynomial.coeff_monomial, (sine, cosine, 1))
+    return sp.sin(angle + sp.atan(b / a)) + c / (a * sp.sqrt(1 + (b / a) ** 2))
 
 
 def _is_sum_of_squares(equation: Expr) -> bool:

@@ -244,6 +244,8 @@ def _in_numbers(model: Model, numbers: Equilibrium) -> Writing:
         text = f"{_eigenvalue(model)}_{{{k}}} = {latex_number(value)}"
         if size <= 3 and not value.imag and values.count(value) == 1:
             vector = numbers.eigenvectors[:, k - 1].real
+            if model.analysis and len(vector) > size:  # as the matrix, without what totals fix
+                vector = vector[[name in model.analysis.free for name in model.system.variables]]
             first = np.argmax(np.abs(vector) > 1e-3 * np.abs(vector).max())  # as in the formulas
             vector = np.round(vector / vector[first], 12)
             text += rf",\ \mathbf{{v}}_{{{k}}} = {_matrix(vector[:, None])}"

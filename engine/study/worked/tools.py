@@ -104,6 +104,17 @@ def _integrate(integrand: Expr, x: Expr) -> Expr | None:
     return sp.Add(*parts).xreplace({dummy: s for s, dummy in positive.items()})
 
 
+def with_plain_logarithms(integral: Expr, x: Expr) -> Expr:
+    """Less a constant: ln(x − 1) for a term ln(2x − 2), but x ln(2x) as it is."""
+    terms = []
+    for term in sp.Add.make_args(integral):
+        size, call = term.as_independent(x, as_Add=False)
+        if isinstance(call, sp.log):
+            call = sp.log(sp.factor(call.args[0]).as_independent(x, as_Add=False)[1])
+        terms.append(size * call)
+    return sp.Add(*terms)
+
+
 def gathered(expression: Expr, unknowns: Iterable[Expr]) -> Expr:
     """Multiplied out, with one factored coefficient for each function of the unknowns."""
     parts = coefficients(expression, unknowns)

@@ -119,3 +119,31 @@ def test_without_a_formula_it_says_so_and_gives_numbers():
     assert (facts["equilibria"], facts["complete"]) == (None, False)
     assert "No formula was found" in words
     assert "0.7391" in words
+
+
+def test_the_glider_has_its_two_steady_glides(written):
+    work = written("v' = -sin θ - D v^2; θ' = v - cos θ / v; D = 0.5", "equilibria")
+    points = [[work.value(x, D=2) for x in rest["point"]] for rest in work.facts["equilibria"]]
+    assert points == [pytest.approx([side * 5**-0.25, -math.atan(2)]) for side in (1, -1)]
+    assert "2πn − arctan(D)" in work.text
+    assert work.facts["complete"]
+
+
+@pytest.mark.parametrize(
+    ("rate", "sixths"),
+    [
+        ("sin 2x - sin x", [0, 2, 6, 10]),
+        ("cos 2x + cos x", [2, 6, 10]),
+        ("sin x + sqrt(3) cos x - 1", [3, 11]),
+    ],
+)
+def test_every_root_of_a_sum_of_waves_is_found(written, rate, sixths):
+    work = written(f"x' = {rate}", "equilibria")
+    angles = [work.value(rest["point"][0], pi=math.pi) for rest in work.facts["equilibria"]]
+    assert sorted(round(6 * angle / math.pi, 9) % 12 for angle in angles) == sixths
+    assert work.facts["complete"]
+
+
+def test_the_inner_branches_of_a_subcritical_pitchfork_are_never_stable(written):
+    said = written("x' = r x + x^3 - x^5; r = -0.1", "equilibria", "stability").text
+    assert said.count("it is unstable whenever it exists") == 2

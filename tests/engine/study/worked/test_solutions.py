@@ -50,3 +50,29 @@ def test_an_implicit_solution_has_no_constant_factor_in_its_logarithms(written):
     assert "ln(|K − N|)" in text
     assert "ln(|A − N₀|)" in text
     assert "³" not in text
+
+
+def test_a_logarithm_that_multiplies_the_variable_keeps_its_factor(written):
+    assert "x ln(|2x + 2|)" in written("x' = 1/ln(2x + 2); x(0) = 2", "solutions").text
+
+
+def test_the_logistic_needs_no_initial_value(written):
+    assert "KN₀/(N₀ + (K − N₀)e^(−rt))" in written("N' = r N (1 - N/K)", "solutions").text
+
+
+@pytest.mark.parametrize(
+    ("text", "phrase"),
+    [
+        ("I' = b I (N - I) - g I; N = 9", "I₀K/(I₀ + (K − I₀)e^(−rt)) where K = (bN − g)/b"),
+        ("N' = r N (1 - N/K) - H; K = 9", "= (K(1 + √(1 − 4H/(rK))))/2"),
+        ("x' = k (a - x)(b - x); b = 2; x(0) = 0", "(ab(1 − e^(−λt)))/(b − ae^(−λt))"),
+        ("x'' + 2 z w x' + w^2 x = 0; z = 0.1; x(0) = 1", "where ω = w√(1 − z²)"),
+    ],
+)
+def test_a_long_constant_is_named(written, text, phrase):
+    assert phrase in written(text, "solutions").text
+
+
+@pytest.mark.parametrize(("text", "branch"), [("y' = x/(y + 1)", True), ("y' = x/y", False)])
+def test_a_formula_that_fails_for_a_negative_start_says_so(written, text, branch):
+    assert ("for positive initial values" in written(text, "solutions").text) == branch

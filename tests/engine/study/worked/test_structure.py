@@ -93,3 +93,18 @@ def test_nothing_is_claimed_of_a_model_with_a_limit_cycle(written, text):
     work = written(text, "structure")
     assert not work.blocks
     assert not work.facts
+
+
+@pytest.mark.parametrize(
+    ("text", "rotates"),
+    [
+        ("r' = r (1 - r^2); θ' = 1", True),
+        ("x' = y; y' = 2 - sin x - y", True),
+        ("x' = -sin x; y' = -y", False),  # the potential is periodic too
+        ("x' = y; y' = -x - y", False),
+    ],
+)
+def test_no_closed_orbit_does_not_deny_that_an_angle_goes_round(written, text, rotates):
+    said = written(text, "structure").text
+    assert "there are no closed orbits" in said
+    assert ("is an angle" in said) == rotates
