@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from phaseplane.engine.language.calculus import jacobian
-from phaseplane.engine.language.graph import Node, names_in
+from phaseplane.engine.language.graph import JUMPS, Node, in_order, names_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,11 @@ class Flow:
         return self.time not in _names(self.rates)
 
     @property
+    def can_jump(self) -> bool:
+        """Whether the rates may be discontinuous. No derivative of them sees such a jump."""
+        return _can_jump(self.rates)
+
+    @property
     def jacobian(self) -> tuple[Node, ...]:
         """The entries of ∂rates/∂variables, row after row."""
         return _flat_jacobian(self.rates, self.variables)
@@ -34,6 +39,11 @@ class Flow:
 @lru_cache(maxsize=64)
 def _names(rates: tuple[Node, ...]) -> set[str]:
     return names_in(rates)
+
+
+@lru_cache(maxsize=64)
+def _can_jump(rates: tuple[Node, ...]) -> bool:
+    return any(node.op in JUMPS for node in in_order(rates))
 
 
 @lru_cache(maxsize=64)

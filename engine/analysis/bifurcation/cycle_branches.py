@@ -15,7 +15,7 @@ from phaseplane.engine.analysis.bifurcation.cycle_steps import at_hopf, extend, 
 from phaseplane.engine.analysis.bifurcation.cycle_summary import Lift, summarise
 from phaseplane.engine.analysis.bifurcation.results import Branch, CycleBranch, Special
 from phaseplane.engine.analysis.bifurcation.rulers import Ruler
-from phaseplane.engine.analysis.dynamics.cycles import find_cycles, has_jumps
+from phaseplane.engine.analysis.dynamics.cycles import find_cycles
 from phaseplane.engine.analysis.results import Cycle, Stability
 from phaseplane.engine.analysis.search.equilibria import find_equilibria
 from phaseplane.engine.basics import Cancel, Floats
@@ -104,7 +104,7 @@ class _Search:
         self.deadline = time.monotonic() + _SECONDS
         self._outlines: list[Floats] = []
         self._lift = lift
-        self._smooth = not has_jumps(flow)
+        self._smooth = not flow.can_jump
 
     def from_hopf(self, hopf: Special) -> Iterator[Found]:
         start = at_hopf(self._chart(hopf.point[None]), hopf)

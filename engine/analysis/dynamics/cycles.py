@@ -14,7 +14,7 @@ from phaseplane.engine.analysis.results import Cycle, Equilibrium, Kind, Stabili
 from phaseplane.engine.analysis.search.equilibria import find_equilibria
 from phaseplane.engine.basics import Cancel, Floats
 from phaseplane.engine.language.flow import Flow
-from phaseplane.engine.language.graph import JUMPS, ZERO, Node, in_order
+from phaseplane.engine.language.graph import ZERO, Node
 from phaseplane.engine.solver.evaluation import values_at
 from phaseplane.engine.solver.orbits import integrate
 from phaseplane.engine.solver.paths import End, Paths, follow
@@ -119,7 +119,7 @@ def _in_the_plane(
             look_round(tried[-1])
     if budget.left <= 0:
         return found, ("The search for cycles was cut short. There may be others.",)
-    if End.STALLED in paths.ends and has_jumps(flow):
+    if End.STALLED in paths.ends and flow.can_jump:
         return found, ("A cycle that slides along a jump in the rates would not be found.",)
     if len(pivots) <= _MOST_PIVOTS:
         return found, ()
@@ -209,7 +209,7 @@ def _planar_cycle(flow: Flow, box: Floats, fixed: FixedPoint, cancel: Cancel | N
         cancel=cancel,
     )[0]  # fmt: skip
     exponent = orbit.values[-1, 2] - 1
-    if has_jumps(flow) and math.isfinite(fixed.slope):  # the divergence leaves the jumps out
+    if flow.can_jump and math.isfinite(fixed.slope):  # the divergence leaves the jumps out
         exponent = np.log(max(fixed.slope, 0.0))
     t, points = _drawn(flow, box, fixed.point, until, orbit.values[:, :2], cancel)
     return Cycle(fixed.period, fixed.stability, _exp(sense * exponent), t, points)
@@ -306,12 +306,8 @@ def _divergence(flow: Flow) -> Node:
     return sum(flow.jacobian[:: len(flow.variables) + 1], start=ZERO)
 
 
-def has_jumps(flow: Flow) -> bool:
-    return any(node.op in JUMPS for node in in_order(flow.rates))
-
-
 def _keeps_area(flow: Flow) -> bool:
-    return _divergence(flow) is ZERO and not has_jumps(flow)
+    return _divergence(flow) is ZERO and not flow.can_jump
 
 
 def _exp(exponent: float) -> float:

@@ -13,11 +13,9 @@ from phaseplane.engine.basics import Floats
 from phaseplane.engine.language.calculus import differentiate
 from phaseplane.engine.language.flow import Flow
 from phaseplane.engine.language.graph import (
-    JUMPS,
     PI,
     ZERO,
     Node,
-    in_order,
     names_in,
     number,
     substitute,
@@ -43,7 +41,7 @@ def planar_center_proof(flow: Flow, point: Floats, widths: Floats, *, general: b
     """
     values = tuple(item for item in flow.parameters.items() if not (general and item[1]))
     rates, names = _with_values(flow.rates, values), flow.variables
-    unbroken = not _can_jump(flow.rates) or _is_smooth(flow, point)
+    unbroken = not flow.can_jump or _is_smooth(flow, point)
     if unbroken and _is_hamiltonian(rates, names):
         if not names_in(flow.jacobian) & set(names):
             return "The system is linear with purely imaginary eigenvalues, so orbits are ellipses."
@@ -71,7 +69,7 @@ def planar_center_proof(flow: Flow, point: Floats, widths: Floats, *, general: b
 def has_imaginary_pairs(flow: Flow, pairs: int) -> bool:
     """Whether the system is linear, with exactly this many pairs of eigenvalues ±λ."""
     n = len(flow.variables)
-    if n > _LARGEST_LINEAR or _can_jump(flow.rates) or names_in(flow.jacobian) & {*flow.variables}:
+    if n > _LARGEST_LINEAR or flow.can_jump or names_in(flow.jacobian) & {*flow.variables}:
         return False
     entries = [entry.value for entry in _with_values(flow.jacobian, tuple(flow.parameters.items()))]
     if None in entries:
@@ -102,12 +100,6 @@ def _shared_roots(a: list[Fraction], b: list[Fraction]) -> int:
 @lru_cache(maxsize=64)
 def _with_values(rates: Rates, values: tuple[tuple[str, float], ...]) -> Rates:
     return substitute(rates, {name: number(fraction_meant(value)) for name, value in values})
-
-
-@lru_cache(maxsize=64)
-def _can_jump(rates: Rates) -> bool:
-    """A derivative does not see a jump, so an identity in derivatives proves nothing across one."""
-    return any(node.op in JUMPS for node in in_order(rates))
 
 
 def _is_smooth(flow: Flow, point: Floats) -> bool:

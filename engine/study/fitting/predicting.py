@@ -11,12 +11,11 @@ import numpy as np
 from phaseplane.engine.basics import Cancel, Floats, Ints
 from phaseplane.engine.language.calculus import derivative_along, jacobian
 from phaseplane.engine.language.flow import Flow
-from phaseplane.engine.language.graph import ONE, ZERO, Node, Op, apply, in_order, symbol
+from phaseplane.engine.language.graph import ONE, ZERO, Node, Op, apply, symbol
 from phaseplane.engine.language.system import System
 from phaseplane.engine.solver.evaluation import values_at
 from phaseplane.engine.solver.orbits import End, integrate
 
-_JUMPS = (Op.LESS, Op.LESS_EQUAL, Op.EQUAL, Op.SIGN, Op.FLOOR, Op.IF)
 _LANE = "#"
 _MOST_SENSITIVITIES = 120  # beyond this a stiff step costs more than differences do
 
@@ -98,7 +97,7 @@ class Predictor:
         self._initial = tuple(symbol(name) if name in names else node for name, node in pairs)
         self._guesses = Flow(names, system.independent, (), self._fixed)
         # The sensitivity equations know nothing of a jump that moves with the guess.
-        self.smooth = not any(node.op in _JUMPS for node in in_order(system.flow.rates))
+        self.smooth = not system.flow.can_jump
         self.exact = self.smooth and len(names) * len(system.variables) <= _MOST_SENSITIVITIES
 
     def residuals(self, guesses: Floats, sample: Sample, effort: Effort) -> Floats:

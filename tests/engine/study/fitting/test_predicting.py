@@ -28,3 +28,9 @@ def test_a_guess_that_blows_up_spoils_only_its_own_later_values():
     found = predictor.residuals(np.array([[1.0], [0.1]]), SAMPLE, EFFORT)
     assert found[0] == pytest.approx([0.5, 1, 2, np.nan], nan_ok=True)
     assert found[1] == pytest.approx(1 / (1 - 0.1 * TIMES))
+
+
+def test_the_derivative_counts_a_jump_of_atan2_that_moves_with_the_guess():
+    predictor = Predictor(System.from_text("y' = atan2(a - t, -1); y(0) = 0"), ("a",), None)
+    slopes = predictor.at(np.array([1.0]), SAMPLE, EFFORT, predictor.exact)[1]
+    assert slopes[:, 0] == pytest.approx(np.arctan2(1, -1) - np.arctan2(1 - TIMES, -1), abs=1e-4)
