@@ -79,6 +79,8 @@ QToolButton:hover, QToolButton:pressed {{ background: {hover}; }}
 QToolButton:checked {{ background: {accent_wash}; }}
 QToolButton:focus {{ border-color: {accent}; }}
 QToolButton::menu-indicator {{ image: none; }}
+QToolBar {{ border: none; border-bottom: 1px solid {line}; background: {panel}; }}
+QToolButton#leave {{ color: {muted}; }}
 QToolButton#bare {{ padding: 2px; }}
 QToolButton#heading {{ font-weight: 600; padding: 2px 4px 2px 0; background: transparent; }}
 QLineEdit, QPlainTextEdit {{

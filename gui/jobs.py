@@ -39,6 +39,12 @@ class Reading:
     problem: Problem | None
 
 
+@dataclass(frozen=True)
+class SetLine:
+    svg: str
+    words: str  # for a screen reader
+
+
 def draft(
     document: Document, previous: Scene | None, good_text: str | None, aspect: float, cancel: Cancel
 ) -> Iterator[Reading | Scene]:
@@ -94,15 +100,18 @@ def rewritten(write: Callable[[], str]) -> str | InputError:
         return error
 
 
-def typeset(lines: tuple[str, ...], cancel: Cancel) -> Iterator[list[str | None]]:
-    """An SVG for each line of LaTeX, or None for one that is too long to set."""
+def typeset(lines: tuple[str, ...], cancel: Cancel) -> Iterator[list[SetLine]]:
+    """Each line of LaTeX that is not too long to set."""
     if "ziamath" not in sys.modules:  # loading it holds the GIL: let the first picture be painted
         time.sleep(0.15)
-    pictures = []
+    from phaseplane.engine.files.reports.plain import plain_maths
+
+    done = []
     for line in lines:
         cancel.check()
-        pictures.append(_svg(line) if len(line) <= LONGEST_TYPESET_LINE else None)
-    yield pictures
+        if len(line) <= LONGEST_TYPESET_LINE and (svg := _svg(line)):
+            done.append(SetLine(svg, plain_maths(line)))
+    yield done
 
 
 @lru_cache(maxsize=256)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QFontInfo, QKeyEvent
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
 from phaseplane.gui.keeping import layout
@@ -15,15 +15,13 @@ if TYPE_CHECKING:
     from phaseplane.gui.main_window import MainWindow
 
 # These commands lead to a panel that is hidden, so they end the presentation first.
-NEED_PANELS = frozenset(
-    {"new", "equations", "start", "measure", "fit data", "solution", "left panel", "right panel"}
-)
+NEED_PANELS = frozenset({"new", "equations", "start", "measure", "left panel", "right panel"})
 SLIDERS_WIDTH = 280
 _STYLE_SHEET = """
-* {{ font-size: {size}px; }}
-QToolBar {{ border: none; border-bottom: 1px solid {line}; background: {panel}; }}
-QLabel[tone="heading"] {{ font-size: {title}px; }}
-QToolButton#leave {{ color: {muted}; }}
+* {{ font-size: {size:.1f}pt; }}
+QToolBar QLabel[tone="heading"] {{ font-size: {title:.1f}pt; }}
+QCheckBox::indicator {{ width: {box}px; height: {box}px; }}
+QCheckBox::indicator:unchecked {{ width: {box}px; height: {box}px; }}
 QSlider {{ min-height: 34px; }}
 QSlider::groove:horizontal {{ height: 6px; border-radius: 3px; }}
 QSlider::handle:horizontal {{ margin: -10px 0; }}
@@ -79,7 +77,7 @@ class Presentation(QObject):
         window.removeToolBar(self._strip)
         for action in window.commands.actions.values():
             window.removeAction(action)
-        for part in (window.left, window.stage.time):
+        for part in self._enlarged():
             part.setStyleSheet("")
         window.appearance.enlarge(1.0)
         for part, hidden in self._hidden.items():
@@ -122,16 +120,14 @@ class Presentation(QObject):
         self._window.addToolBar(strip)
         return strip
 
+    def _enlarged(self) -> tuple[QWidget, ...]:
+        return self._strip, self._window.left, self._window.stage.time, self._window.stage.tabs
+
     def _enlarge(self, scale: float) -> None:
-        window, colours = self._window, self._window.appearance.colours
-        sheet = _STYLE_SHEET.format(
-            size=round(13 * scale),
-            title=round(18 * scale),
-            line=colours.line,
-            panel=colours.panel,
-            muted=colours.muted,
-        )
-        for part in (self._strip, window.left, window.stage.time):
+        window = self._window
+        size = QFontInfo(window.font()).pointSizeF() * scale
+        sheet = _STYLE_SHEET.format(size=size, title=1.45 * size, box=round(12 * scale))
+        for part in self._enlarged():
             part.setStyleSheet(sheet)
         window.appearance.enlarge(scale)
         window.left.show()

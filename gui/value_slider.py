@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelE
 from PySide6.QtWidgets import QSlider
 
 from phaseplane.engine.basics import Range
+from phaseplane.engine.language.numbers import display_number
 from phaseplane.engine.language.system import Slider
 
 POSITIONS = 10_000
@@ -91,6 +92,7 @@ class ValueSlider(QSlider):
         super().__init__(Qt.Orientation.Horizontal)
         self.setRange(0, POSITIONS)
         self.scale = Slider(low=0.0, high=1.0, step=None, log=False, declared=False)
+        self.name = ""
         self.number = 0.0
         self.ticks: tuple[float, ...] = ()
         self._grip = 0.0
@@ -101,6 +103,8 @@ class ValueSlider(QSlider):
     def show_value(self, number: float, scale: Slider | None = None) -> None:
         self.scale = scale or self.scale
         self.number = number
+        # Qt gives a screen reader only the handle's position, so the name carries the value.
+        self.setAccessibleName(f"{self.name} = {display_number(number, 6)}")
         self.blockSignals(True)
         self.setValue(round(POSITIONS * fraction_of(self.scale, number)))
         self.blockSignals(False)

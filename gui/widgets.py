@@ -4,7 +4,7 @@ from html import escape
 from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QMargins, QObject, QSize, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent, QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QDialog,
@@ -40,6 +40,12 @@ def described(widget: Widget, name: str, tip: str = "") -> Widget:
     return widget
 
 
+def speak(source: QWidget, text: str) -> None:
+    """Have a screen reader say what has appeared away from the focus."""
+    if text and QAccessible.isActive():
+        QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(source, text))
+
+
 def label(text: str = "", tone: str = "", *, wrap: bool = False) -> QLabel:
     """A label that never takes its text for markup."""
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
@@ -62,7 +68,9 @@ def subscripted(name: str, length: int) -> str:
 
 
 def show_text(target: QLabel, text: str) -> None:
-    """Set a label's text, and give up its place when there is none."""
+    """Set a label's text, and give up its place when there is none. A new error is spoken."""
+    if target.property("tone") == "error" and (text != target.text() or target.isHidden()):
+        speak(target, text)
     target.setText(text)
     target.setVisible(bool(text))
 
@@ -148,6 +156,8 @@ class Message(QLabel):
         set_look(self, "tone", "muted")
 
     def complain(self, text: str) -> None:
+        if text != self.text():
+            speak(self, text)
         self.setText(text)
         set_look(self, "tone", "error")
 
@@ -193,9 +203,9 @@ class Section(QWidget):
 class KeyedScroll(QScrollArea):
     """Tab stops here while there is something to scroll, and its bar then lights up."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__(widgetResizable=True)
-        self.setAccessibleName("Scrolling panel")
+        self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.verticalScrollBar().rangeChanged.connect(self._offer_focus)
 
@@ -215,8 +225,8 @@ class KeyedScroll(QScrollArea):
 class FittedScroll(KeyedScroll):
     """As tall as its content while there is room, and scrolling when there is not."""
 
-    def __init__(self, content: QWidget, least: int = 60) -> None:
-        super().__init__()
+    def __init__(self, content: QWidget, name: str, least: int = 60) -> None:
+        super().__init__(name)
         self._content = content
         self._least = least
         self.setWidget(content)

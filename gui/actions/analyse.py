@@ -74,6 +74,8 @@ def _open_diagram(window: MainWindow) -> None:
     for each in focused or (rows.values() if len(rows) == 1 else ()):
         each.vary.click()
     window.stage.split.choose("Bifurcations")
+    if window.session.document.diagram is None:  # Tab then leads to the choice of a parameter
+        window.stage.tabs.setFocus()
 
 
 def open_fit(window: MainWindow) -> FitPanel:
@@ -83,6 +85,13 @@ def open_fit(window: MainWindow) -> FitPanel:
     panel = window.stage.split.panel("Fit", FitPanel)
     panel.setFocus()
     return panel
+
+
+def _open_solution(window: MainWindow) -> None:
+    from phaseplane.gui.solution.panel import SolutionPanel
+
+    window.stage.split.choose("Solution")
+    window.stage.split.panel("Solution", SolutionPanel).page.setFocus()
 
 
 _COLOURS = [
@@ -158,7 +167,7 @@ MENU = Menu(
         Action(
             "solution",
             "&Worked Solution",
-            lambda window: window.stage.split.choose("Solution"),
+            _open_solution,
             "Ctrl+Shift+W",
             "Work the model out by algebra, step by step",
             enabled=has_scene,

@@ -46,7 +46,7 @@ class LiveDialog(QDialog):
         grid.setContentsMargins(0, 0, 4, 0)
         grid.setAlignment(Qt.AlignmentFlag.AlignTop)
         grid.setColumnStretch(0, 1)
-        area = FittedScroll(content)
+        area = FittedScroll(content, "Fields")
         area.setMinimumWidth(content.sizeHint().width() + 12)
         self._advice = advice
         self.advise()

@@ -16,7 +16,7 @@ from phaseplane.gui.dialogs.live import LiveDialog
 from phaseplane.gui.panels.rows import ICON_SIZE
 from phaseplane.gui.plot.view import render_marker
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import described, label, shortened
+from phaseplane.gui.widgets import described, label, shortened, speak
 
 _KINDS = {
     "value": "Value at a time",
@@ -53,8 +53,7 @@ class MeasureDialog(LiveDialog):
         self.kind.setCurrentIndex(self.kind.findData(asked.kind))
         self.text = described(QLineEdit(asked.text, maxLength=500), "What is measured")
         self.time = described(QLineEdit(asked.time or self._usual_time(), maxLength=100), "Time")
-        self.answer = described(label(wrap=True), "Answer")
-        self.answer.setStyleSheet("font-weight: 600")
+        self.answer = label(tone="heading", wrap=True)
         self.answer.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self._of, self._at = label(), label(f"At {display_name(self._system.independent)} =")
         self._texts = {True: "", False: self._usual_text()}  # by whether it is a condition
@@ -143,4 +142,6 @@ class MeasureDialog(LiveDialog):
         scene = self._session.scene
         found = scene.measurements.found[self._index : self._index + 1] if scene else ()
         fresh = [each.result for each in found if each.measurement == self._asked()]
-        self.answer.setText("".join(fresh))
+        if (answer := "".join(fresh)) != self.answer.text():
+            self.answer.setText(answer)
+            speak(self, answer)

@@ -4,7 +4,7 @@ import html
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QScrollArea, QWidget
 
 from phaseplane.engine.language.names import display_name
@@ -17,6 +17,7 @@ from phaseplane.engine.study.fitting.unknowns import present_values, title_of
 from phaseplane.gui.widgets import column, described, label, shortened
 
 _MOST_COLUMNS = 60
+_WIDTH = 19  # in heights of a line
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -27,7 +28,7 @@ class Choices(QScrollArea):
         super().__init__(widgetResizable=True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setFixedWidth(19 * self.fontMetrics().height())
+        self._fit_width()
         self.roles: list[QComboBox] = []
         self.ticks: dict[str, QCheckBox] = {}
         self.results: dict[str, tuple[QLabel, QLabel]] = {}  # the value, and its standard error
@@ -52,6 +53,15 @@ class Choices(QScrollArea):
             number.setText(display_number(value if fitted is None else fitted, 5))
             number.setEnabled(fitted is not None)
             error.setText("" if spread is None else f"± {display_number(spread, 2)}")
+            self.ticks[name].setAccessibleDescription(f"{number.text()} {error.text()}".strip())
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:  # as in a presentation
+            self._fit_width()
+        super().changeEvent(event)
+
+    def _fit_width(self) -> None:
+        self.setFixedWidth(_WIDTH * self.fontMetrics().height())
 
     def _build(self, system: System, data: Dataset) -> None:
         page = QWidget()

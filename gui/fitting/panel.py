@@ -60,6 +60,7 @@ class FitPanel(QWidget):
         self._pages = QStackedWidget()
         self._lay_out()
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAccessibleName("Fit to data")
         self.choices.chosen.connect(fitting.choose)
         fitting.changed.connect(self._show)
         fitting.progressed.connect(self._advance)

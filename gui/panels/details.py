@@ -40,7 +40,6 @@ class Details(QWidget):
         self.numbers = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
         self.numbers.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.numbers.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.numbers.setAccessibleName("Details of the selected equilibrium")
         self.linearised = _diagram("The linearised system", "Orbits of the linearised system")
         self.regions = _diagram(
             "The trace–determinant plane",

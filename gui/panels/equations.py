@@ -20,7 +20,6 @@ class EquationsPanel(Section):
         self._afresh = True
         self.editor = Editor(session.scribe, appearance)
         self.message = label(tone="error", wrap=True)
-        self.message.setAccessibleName("Error in the equations")
         column(self.body, self.editor, self.message)
         self.message.hide()
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)

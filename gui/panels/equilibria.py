@@ -43,7 +43,7 @@ class EquilibriaPanel(Section):
         self.note = label(tone="muted", wrap=True)
         self.note.setIndent(6)
         self.details = Details(appearance)
-        self._details_area = FittedScroll(self.details, least=150)
+        self._details_area = FittedScroll(self.details, "Details of the equilibrium", least=150)
         column(self.body, self.list, self.note, self.others, self._details_area)
         self._details_area.hide()
         self.list.chosen.connect(self._choose)

@@ -7,7 +7,7 @@ from phaseplane.engine.portrait.editing.edits import is_rewritten
 from phaseplane.engine.portrait.solid.depth import depth_of
 from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import FittedScroll, IconButton, column, described, label, row
+from phaseplane.gui.widgets import FittedScroll, IconButton, column, described, label, row, speak
 
 MOST_LINES = 5  # more than these scroll
 
@@ -53,9 +53,7 @@ class ImportNotes(QFrame):
         self.text = label(wrap=True)
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._area = FittedScroll(self.text)
-        self._area.setAccessibleName("Notes on this import")
-        self._area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._area = FittedScroll(self.text, "Notes on this import")
         self._area.setStyleSheet("QScrollArea, QLabel { background: transparent; }")
         self.close_button = described(IconButton(appearance, "close"), "Close the notes")
         heading = label("Notes on this import", "heading")
@@ -75,6 +73,7 @@ class ImportNotes(QFrame):
         self.text.setText("\n".join(notes))
         self._area.setMaximumHeight(MOST_LINES * self.fontMetrics().lineSpacing())
         self.setVisible(bool(notes))
+        speak(self, self.text.text())
 
     def _leave_with_model(self) -> None:
         if not self.isHidden() and is_rewritten(self._about, self._session.document.text):

@@ -122,11 +122,10 @@ class ParametersPanel(Section):
         self.others.activated.connect(self._show_system)
         self._other_names: list[str] = []
         self.readouts = label(wrap=True)
-        self.readouts.setAccessibleName("Derived values")
         self._rows_layout = column(None, spacing=3)
         content = QWidget()
         column(content, self._rows_layout, self.readouts).setContentsMargins(6, 0, 0, 0)
-        self._scroll = FittedScroll(content, least=170)
+        self._scroll = FittedScroll(content, "Sliders", least=170)
         column(self.body, self._scroll, self.note, self.others)
         self.others.activated.connect(self._scroll_to_chosen)
         session.system_changed.connect(self._show_system)

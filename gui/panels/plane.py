@@ -18,6 +18,7 @@ from phaseplane.gui import jobs
 from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.panels.particles import Particles
 from phaseplane.gui.panels.plane_labels import PlaneLabels
+from phaseplane.gui.panels.plane_words import plane_in_words
 from phaseplane.gui.panels.selecting import selected_state
 from phaseplane.gui.panels.trajectory_menu import trajectory_menu
 from phaseplane.gui.plot.view import PlotView
@@ -63,6 +64,7 @@ class PlanePanel(QWidget):
         for view in (self.view, self.phase_line, self.rate_graph):
             session.interrupted.connect(view.let_go)
         session.scene_changed.connect(self._show)
+        session.scene_paced.connect(self._describe)
         session.document_changed.connect(self._drop_preview)
         session.selection_changed.connect(self._show_overlay)
         session.cursor_changed.connect(self._show_overlay)
@@ -114,6 +116,10 @@ class PlanePanel(QWidget):
         self._handle_keys = list(keys)
         self.view.set_handles(self._handles)
         self._show_overlay()
+
+    def _describe(self) -> None:
+        if (scene := self._session.scene) is not None:
+            self.view.setAccessibleDescription(plane_in_words(scene))
 
     def _show_overlay(self) -> None:
         session = self._session

@@ -71,7 +71,6 @@ class ReadingPanel(Section):
         self._session = session
         self._lines: tuple[str, ...] = ()
         self.formulas = Formulas(appearance)
-        self.formulas.setAccessibleName("The equations as they were understood")
         self.omitted = label(tone="muted", wrap=True)
         self.notes = label(tone="muted", wrap=True)
         content = QWidget()
@@ -79,7 +78,7 @@ class ReadingPanel(Section):
         for note in (self.omitted, self.notes):
             note.setIndent(INDENT)
             note.hide()
-        column(self.body, FittedScroll(content, least=130))
+        column(self.body, FittedScroll(content, "Typeset equations", least=130))
         # After the scene, not the reading: loading the typesetter must not delay the first picture.
         session.scene_paced.connect(self._show)
 
@@ -92,12 +91,13 @@ class ReadingPanel(Section):
         show_text(self.notes, "\n".join(notes))
         if scene.system.reading != self._lines:
             self._lines = scene.system.reading
-            self.formulas.setAccessibleDescription(shortened("; ".join(self._lines), 2000))
             job = partial(jobs.typeset, self._lines[:MOST_LINES])
             self._session.scribe.submit("typeset", job, self._receive)
 
-    def _receive(self, pictures: list[str | None]) -> None:
-        sources = [each for each in pictures if each is not None]
-        self.formulas.show_sources(sources)
-        omitted = len(self._lines) - len(sources)
+    def _receive(self, lines: list[jobs.SetLine]) -> None:
+        self.formulas.show_sources([line.svg for line in lines])
+        self.heading.setAccessibleDescription(
+            shortened("; ".join(line.words for line in lines), 2000)
+        )
+        omitted = len(self._lines) - len(lines)
         show_text(self.omitted, f"Too long to typeset: {omitted} more." if omitted else "")

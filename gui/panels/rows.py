@@ -40,7 +40,7 @@ class Row:
     icon: QPixmap
     title: str
     detail: str
-    more: str = ""  # for the tooltip alone
+    more: str = ""  # for the tooltip and screen readers
 
 
 def _wrapped(text: str, metrics: QFontMetrics, width: int) -> list[str]:
@@ -70,6 +70,8 @@ class _Model(QAbstractListModel):
         if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.AccessibleTextRole):
             row = self.describe(index.row())
             return f"{row.title}: {row.detail}"
+        if role == Qt.ItemDataRole.AccessibleDescriptionRole:
+            return self.describe(index.row()).more
         if role == Qt.ItemDataRole.ToolTipRole:
             row = self.describe(index.row())
             lines = (escape(line) for line in (row.title, row.detail, row.more) if line)

@@ -46,7 +46,8 @@ class SliderRow(QWidget):
     def rename(self, name: str) -> None:
         shown = display_name(name)
         self.name_label.setText(subscripted(name, _LONGEST_NAME))
-        described(self.slider, f"{shown} slider", f"Drag, or use the arrow keys, to change {shown}")
+        self.slider.name = shown
+        described(self.slider, shown, f"Drag, or use the arrow keys, to change {shown}")
         described(self.field, f"Value of {shown}", "Type a number, such as 0.5, 1/3 or 4e-4")
         described(self.play, f"Play {shown}", f"Sweep {shown} to and fro")
 

@@ -67,6 +67,7 @@ class Stage(QWidget):
         super().__init__()
         self._session = session
         self._newly_opened = False
+        self.setAccessibleName("Portrait")
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         self.plane = PlanePanel(session, appearance)

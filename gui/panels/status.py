@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from phaseplane.gui.session import Session
-from phaseplane.gui.widgets import label, progress_bar
+from phaseplane.gui.widgets import label, progress_bar, speak
 
 MESSAGE_MS = 6000
 SLOW_MS = 600  # quicker work shows no progress, which would only flicker
@@ -32,6 +32,7 @@ class StatusBar(QStatusBar):
 
     def _announce(self, message: str) -> None:
         self.showMessage(message, MESSAGE_MS)
+        speak(self, message)
 
     def _watch_progress(self) -> None:
         self.progress.hide()

@@ -71,6 +71,7 @@ class TabbedSplit(QSplitter):
         self.addWidget(upper)
         self.addWidget(self.tabs)
         self._connect()
+        appearance.changed.connect(self._fit_titles)  # a presentation enlarges them
         self._share_out()
 
     def show_tabs(self, shown: bool) -> None:
@@ -145,7 +146,10 @@ class TabbedSplit(QSplitter):
         pages = self.tabs.findChild(QStackedWidget)
         assert pages is not None
         pages.setHidden(collapsed)
-        titles = self.tabs.tabBar().sizeHint().height()
+        self._fit_titles()
+
+    def _fit_titles(self) -> None:
+        collapsed, titles = self.collapse.isChecked(), self.tabs.tabBar().sizeHint().height()
         self.tabs.setMinimumHeight(titles if collapsed else 0)
         self.tabs.setMaximumHeight(titles if collapsed else self.maximumHeight())
         self._share_out()

@@ -35,11 +35,17 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Measure:
+    width: float  # of a line, in pixels
+    scale: float  # of the type
+
+
+@dataclass(frozen=True)
 class Typeset:
     report: Report
     lines: tuple[Line, ...]
     fresh: int  # how many lines are the report's own; the rest are left from the one before
-    width: float
+    measure: Measure
 
 
 def solve(question: Question, cancel: Cancel) -> Iterator[Report]:
@@ -52,17 +58,26 @@ def draw(scene: Scene, theme: Theme, sharpness: float, cancel: Cancel) -> Iterat
     from phaseplane.engine.files.reports.portrait import portrait_of
 
     portrait = portrait_of(scene, cancel)
-    yield Picture(portrait, portrait.encoded("png", theme, PER_INCH * sharpness))
+    dpi = PER_INCH * sharpness * theme.scale  # the whole picture is enlarged, not just its lines
+    yield Picture(portrait, portrait.encoded("png", replace(theme, scale=1.0), dpi))
 
 
 def lay_out(
-    report: Report, earlier: Report | None, picture: Picture | None, width: float, cancel: Cancel
+    report: Report,
+    earlier: Report | None,
+    picture: Picture | None,
+    measure: Measure,
+    cancel: Cancel,
 ) -> Iterator[Typeset]:
     """Steps still to come keep their place from the earlier report, so the page does not jump."""
     from phaseplane.engine.files.reports.layout import Column, lines_of
 
+    column = Column(
+        measure.width, TEXT_SIZE * measure.scale, PER_INCH * measure.scale, buttons=True
+    )
+
     def set_lines(shown: Report, portrait: Portrait | None) -> Iterator[Line]:
-        for line in lines_of(shown, portrait, Column(width, TEXT_SIZE, PER_INCH, buttons=True)):
+        for line in lines_of(shown, portrait, column):
             cancel.check()
             yield line
 
@@ -72,7 +87,7 @@ def lay_out(
     if report.working_on and earlier is not None:
         sections = report.sections + earlier.sections[len(report.sections) :]
         lines = tuple(set_lines(replace(report, sections=sections), portrait))
-    yield Typeset(report, lines, fresh, width)
+    yield Typeset(report, lines, fresh, measure)
 
 
 def export(answer: Report | Question, scene: Scene, path: Path, cancel: Cancel) -> Iterator[Path]:

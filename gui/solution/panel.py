@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
@@ -14,19 +14,20 @@ from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.session import Session
 from phaseplane.gui.solution import jobs
 from phaseplane.gui.solution.exporting import Exporter
+from phaseplane.gui.solution.page import Page
 from phaseplane.gui.solution.sheet import MARGIN, Sheet
 from phaseplane.gui.widgets import (
     SCROLL_BAR,
-    KeyedScroll,
     column,
     label,
     row,
     shortened,
+    speak,
     tool_button,
 )
 
 REST_MS = 450
-HINT = "Click a formula to copy it as LaTeX."
+HINT = "Click a formula, or use ← → and Enter, to copy its LaTeX."
 COPIED = "Copied as LaTeX."
 _NARROWEST, _WIDEST = 240, 820  # pixels of a line
 _MOST_CHOICES = 40
@@ -72,15 +73,11 @@ class SolutionPanel(QWidget):
             self._outdate()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self.sheet.typeset is None or self.sheet.typeset.width != self._measure():
-            self._lay_out()
+        self._fit_page()
 
     def _build(self) -> None:
         self.sheet = Sheet(self._appearance)
-        self.page = KeyedScroll()
-        self.page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.page.setWidget(self.sheet)
-        self.page.setAccessibleName("The worked solution")
+        self.page = Page(self.sheet)
         self.progress = label(tone="muted")
         self.progress.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.choices = QMenu(self)
@@ -100,6 +97,7 @@ class SolutionPanel(QWidget):
             signal.connect(self._notice)
         session.history_changed.connect(self._notice)  # the end of a drag that changed nothing more
         self._appearance.changed.connect(self._refresh)
+        self._appearance.changed.connect(self._fit_page)
         self._rest.timeout.connect(self._refresh)
         self._feedback.timeout.connect(self._describe)
         self.solver.failed.connect(self._fail)
@@ -173,8 +171,13 @@ class SolutionPanel(QWidget):
         self.sheet.show_picture(picture.png)
         self._lay_out()
 
-    def _measure(self) -> int:
-        return min(max(self.width() - 2 * MARGIN - SCROLL_BAR, _NARROWEST), _WIDEST)
+    def _measure(self) -> jobs.Measure:
+        scale, room = self._appearance.theme.scale, self.width() - 2 * MARGIN - SCROLL_BAR
+        return jobs.Measure(min(max(room, _NARROWEST), _WIDEST * scale), scale)
+
+    def _fit_page(self) -> None:
+        if self.sheet.typeset is None or self.sheet.typeset.measure != self._measure():
+            self._lay_out()
 
     def _lay_out(self) -> None:
         if self.report is not None and self.isVisible():
@@ -187,6 +190,7 @@ class SolutionPanel(QWidget):
 
     def _acknowledge(self) -> None:
         self._feedback.start()
+        speak(self, COPIED)
         self._describe()
 
     def _describe(self) -> None:

@@ -1,8 +1,7 @@
-"""The page of the Solution tab, on which a click copies a formula."""
+"""The typeset solution, on which a click copies a formula."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -20,7 +19,8 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from phaseplane.gui.appearance import Appearance
 from phaseplane.gui.solution.jobs import Typeset
-from phaseplane.gui.solution.painting import box_of, paint
+from phaseplane.gui.solution.painting import paint
+from phaseplane.gui.solution.stops import Stop, stops_of
 from phaseplane.gui.widgets import context_menu, described
 
 if TYPE_CHECKING:
@@ -42,14 +42,14 @@ class Sheet(QWidget):
         self.buttons: list[QPushButton] = []
         self._lines: list[tuple[float, Line]] = []
         self._picture = QImage()
-        self._hovered: str | None = None
-        self._boxes: list[QRectF] = []
-        self.setAccessibleName("The worked solution")
+        self.stops: list[Stop] = []  # the formulas that are up to date
+        self.chosen: int | None = None  # among those, by the keys
+        self._hovered: Stop | None = None
         appearance.changed.connect(self.update)
 
     def show_lines(self, typeset: Typeset | None) -> None:
         self.typeset, self.fresh = typeset, typeset.fresh if typeset else 0
-        self._lines, self._boxes = [], []
+        self._lines, self._hovered = [], None
         for button in self.buttons:
             button.hide()
             button.deleteLater()
@@ -60,6 +60,9 @@ class Sheet(QWidget):
             if line.offer is not None and index < self.fresh:
                 self._add_button(line.offer.label, line.offer.model_text, y + line.above)
             y += line.above + line.height
+        self.stops = stops_of(self._lines[: self.fresh], MARGIN)
+        if self.chosen is not None and self.chosen >= len(self.stops):
+            self.chosen = None
         self.setMinimumHeight(round(y) + MARGIN)
         self.update()
 
@@ -68,17 +71,18 @@ class Sheet(QWidget):
         self.update()
 
     def dim(self) -> None:
-        self.fresh, self._boxes = 0, []
+        self.fresh, self.stops, self.chosen, self._hovered = 0, [], None, None
         for button in self.buttons:
             button.hide()
         self.update()
 
-    def formulas(self, near: float | None = None) -> Iterator[tuple[QRectF, str]]:
-        """The place and the LaTeX of each that is up to date, or of those at one height."""
-        for top, line in self._lines[: self.fresh]:
-            if near is None or top <= near <= top + line.height:
-                for item in line.formulas:
-                    yield box_of(item).translated(MARGIN, top), item.latex
+    def choose(self, index: int | None) -> None:
+        self.chosen = index
+        self.update()
+
+    def copy_chosen(self) -> None:
+        if self.chosen is not None:
+            self._copy(self.stops[self.chosen].latex)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, area = self._appearance.colours, event.rect()
@@ -88,7 +92,10 @@ class Sheet(QWidget):
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(colours.accent_wash))
-            for box in self._boxes:
+            for box in self._hovered.parts if self._hovered else ():
+                painter.drawRoundedRect(box, 4, 4)
+            painter.setPen(QColor(colours.accent))
+            for box in () if self.chosen is None else self.stops[self.chosen].parts:
                 painter.drawRoundedRect(box, 4, 4)
             for index, (top, line) in enumerate(self._lines):
                 if top - 4 <= area.bottom() and top + line.height + 4 >= area.top():
@@ -104,13 +111,13 @@ class Sheet(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._point_at(event.position())
         if event.button() == Qt.MouseButton.LeftButton and self._hovered:
-            self._copy(self._hovered)
+            self._copy(self._hovered.latex)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._point_at(QPointF(event.pos()))
         if self._hovered:
             menu = context_menu(self)
-            menu.addAction("Copy as &LaTeX", partial(self._copy, self._hovered))
+            menu.addAction("Copy as &LaTeX", partial(self._copy, self._hovered.latex))
             menu.popup(event.globalPos())
 
     def _paint_line(self, painter: QPainter, top: float, line: Line) -> None:
@@ -121,10 +128,9 @@ class Sheet(QWidget):
             painter.drawImage(QRectF(MARGIN, round(top), width, line.height), self._picture)
 
     def _point_at(self, point: QPointF) -> None:
-        under = [each for each in self.formulas(point.y()) if each[0].contains(point)][:1]
-        self._hovered = under[0][1] if under else None
-        if (boxes := [box for box, _ in under]) != self._boxes:
-            self._boxes = boxes
+        under = next((s for s in self.stops if any(box.contains(point) for box in s.parts)), None)
+        if under is not self._hovered:
+            self._hovered = under
             shapes = Qt.CursorShape
             self.setCursor(shapes.PointingHandCursor if under else shapes.ArrowCursor)
             self.update()

@@ -3,6 +3,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt
+from PySide6.QtGui import QAccessible
 from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit
 
 from phaseplane.engine.portrait.editing.document import Document
@@ -160,3 +161,12 @@ def answer(qtbot, prompts):
         return words
 
     return press
+
+
+@pytest.fixture
+def heard(monkeypatch):
+    """What a screen reader is asked to say."""
+    said = []
+    monkeypatch.setattr(QAccessible, "isActive", lambda: True)
+    monkeypatch.setattr(QAccessible, "updateAccessibility", lambda e: said.append(e.message()))
+    return said

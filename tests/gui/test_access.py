@@ -178,3 +178,51 @@ def test_no_two_entries_of_a_menu_share_a_letter(user):
         texts = [action.text() for action in menu.actions()]
         letters = Counter(letter.lower() for letter in re.findall(r"&(\w)", " ".join(texts)))
         assert [letter for letter, count in letters.items() if count > 1] == [], texts
+
+
+def told(widget, part=QAccessible.Text.Name):
+    return QAccessible.queryAccessibleInterface(widget).text(part)
+
+
+def test_a_slider_tells_its_value(user):
+    slider = user.window.parameters.rows["k"].slider
+    assert told(slider) == "k = 1"
+    slider.setFocus()
+    user.press("End")
+    assert told(slider) == "k = 4"
+
+
+def test_the_plane_and_the_reading_are_told_in_words(user):
+    user.click(1, 1)
+    assert told(user.plane, QAccessible.Text.Description).startswith(
+        "y from −3 to 3, against x from −3 to 3. "
+        "Equilibria found: stable spiral at (0, 0). Trajectories: 1."
+    )
+    assert told(user.window.reading.heading, QAccessible.Text.Description).startswith("x′ = y; ")
+
+
+def test_labels_tell_their_own_words(user):
+    user.open("x' = -k x; y' = -y; k = 2; half = k/2")
+    user.click(0, 0)
+    assert told(user.window.parameters.readouts) == "half = 1"
+    assert "Eigenvalues" in told(user.window.equilibria.details.numbers)
+
+
+def test_errors_and_passing_messages_are_spoken(user, qtbot, heard):
+    user.type(user.window.trajectories.entry, "1, 2, 3")
+    assert heard == [user.window.trajectories.message.text()]
+    user.window.commands.actions["recover"].trigger()
+    assert heard[1:] == ["There is no unsaved work to recover."]
+    user.type(user.window.equations.editor, "x' = (", enter=False)
+    qtbot.waitUntil(lambda: heard[-1].startswith("Line 1: "))
+
+
+def test_the_gallery_is_searched_and_opened_by_the_keys(user, qtbot):
+    dialog = user.dialog("Ctrl+G")
+    user.type(dialog.search, "logistic", enter=False)
+    first = dialog.list.currentItem().text()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Right):
+        qtbot.keyClick(dialog.focusWidget(), key)
+    second = dialog.list.currentItem().text()
+    qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+    assert first != second == user.scene.system.title

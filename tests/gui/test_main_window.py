@@ -1,3 +1,5 @@
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QStyleHints
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QSlider
 
 from phaseplane.gui.main_window import MENUS
@@ -37,3 +39,19 @@ def test_controls_have_names_and_tooltips(user):
     for kind in (QAbstractButton, QComboBox, QLineEdit, QSlider):
         controls = [each for each in user.window.findChildren(kind) if each.isVisible()]
         assert all(each.accessibleName() and each.toolTip() for each in controls)
+
+
+def test_the_theme_follows_the_system_until_one_is_chosen(user, monkeypatch):
+    def switch(scheme):
+        monkeypatch.setattr(QStyleHints, "colorScheme", lambda _: scheme)
+        QGuiApplication.styleHints().colorSchemeChanged.emit(scheme)
+        return user.plane.theme.dark, user.window.palette().window().color().lightness() < 128
+
+    actions = user.window.commands.actions
+    actions["light theme"].trigger()
+    assert switch(Qt.ColorScheme.Dark) == (False, False)
+    actions["system theme"].trigger()
+    assert user.plane.theme.dark
+    assert switch(Qt.ColorScheme.Light) == (False, False)
+    assert switch(Qt.ColorScheme.Dark) == (True, True)
+    assert switch(Qt.ColorScheme.Unknown) == (False, False)

@@ -78,3 +78,24 @@ def test_closing_in_it_remembers_the_layout_from_before(user):
     assert settings.get("geometry", "") == geometry
     assert settings.get("right", False)
     assert settings.get("lower", False)
+
+
+def test_the_tabs_are_enlarged_too(user):
+    bar = user.window.stage.tabs.tabBar()
+    usual = bar.fontMetrics().height()
+    for keys in ("F5", "F8"):
+        user.press(keys)
+    assert bar.isVisible()
+    assert bar.fontMetrics().height() > 1.3 * usual
+    user.press("Esc")
+    assert bar.fontMetrics().height() == usual
+
+
+def test_the_title_strip_follows_the_theme(user):
+    user.press("F5")
+    strip = user.window.presentation.title.parent().parent()
+    for mode in ("dark", "system"):
+        user.window.appearance.choose(mode)
+        assert (
+            strip.grab().toImage().pixelColor(2, 2).name() == user.window.appearance.colours.panel
+        )

@@ -33,6 +33,11 @@ def test_all_that_is_on_show_follows_the_document(user, inspector):
     split.choose("Bifurcations")
     session.vary_second("b")
     inspector.check()
-    session.edit(replace(session.document, text=session.document.text.replace("x^2", "3 x^2")))
+    session.edit(
+        replace(
+            session.document,
+            text=session.document.text.replace("x^2", "3 x^2").replace("a = 1 ", "a = 0.5 "),
+        )
+    )
     inspector.check()
     assert all(inspector.seen.values()), inspector.seen

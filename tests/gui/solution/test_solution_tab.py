@@ -10,6 +10,7 @@ from phaseplane.engine.study.worked import runner
 from phaseplane.engine.study.worked.content import Offer, Report, Section, say, show
 
 LEFT = Qt.MouseButton.LeftButton
+LONG = " + ".join(f"a_{{{n}}}" for n in range(40))
 SCALED = "u' = u(1 - u)"
 
 
@@ -22,7 +23,7 @@ def asked(monkeypatch):
         questions.append((dict(system.parameters), infected))
         first = Section("One", (show(r"\frac{k}{2}"), Offer("Open it", SCALED)))
         yield Report("Spring", (first,), working_on="Two")
-        second = Section("Two", (say("Words."),) * 40)
+        second = Section("Two", (*(say("Words."),) * 40, show(LONG), show("x^2")))
         yield Report("Spring", (first, second), infected=infected or ())
 
     monkeypatch.setattr(runner, "work_out", work_out)
@@ -45,7 +46,7 @@ def panel(user, asked):
 
 
 def test_a_click_copies_a_formula(user, panel):
-    box, _ = next(panel.sheet.formulas())
+    box = panel.sheet.stops[0].box
     user.qtbot.mouseClick(panel.sheet, LEFT, pos=box.center().toPoint())
     assert QGuiApplication.clipboard().text() == r"\frac{k}{2}"
     assert panel.progress.text() == "Copied as LaTeX."
@@ -58,7 +59,7 @@ def test_a_drag_dims_the_page_and_is_answered_once_in_the_same_place(user, panel
     for value in (2.0, 3.0):
         user.session.adjust("k", value)
         assert user.session.wait_until_idle()
-        assert list(panel.sheet.formulas()) == []
+        assert panel.sheet.stops == []
         assert panel.progress.text().startswith("Out of date")
     user.session.release()
     wait(user, panel)
@@ -122,3 +123,35 @@ def test_another_model_starts_on_a_clean_page(user, panel):
     user.session.edit(edits.with_text(user.session.document, SCALED))
     assert panel.sheet.typeset is None
     assert wait(user, panel).page.verticalScrollBar().value() == 0
+
+
+def test_the_keys_choose_a_formula_and_copy_it(user, panel, heard):
+    copied = []
+    for keys in ("Right", "Right", "Right", "Right", "Left"):
+        user.press(keys)
+        user.press("Return" if keys == "Right" else "Ctrl+C")
+        copied.append(QGuiApplication.clipboard().text())
+    assert copied[:2] == [r"\frac{k}{2}", LONG]
+    assert copied[2] == "x^2"
+    assert len(panel.sheet.stops[1].parts) > 1
+    assert panel.sheet.visibleRegion().contains(panel.sheet.stops[2].box.center().toPoint())
+    assert heard[:2] == ["Spring 1. One k/2", "Copied as LaTeX."]
+
+
+def test_after_scrolling_the_keys_begin_with_what_is_in_sight(user, panel):
+    for keys in ("Right", "End", "Home", "Left"):
+        user.press(keys)
+    assert panel.sheet.chosen == 0
+    panel.page.verticalScrollBar().setValue(round(panel.sheet.stops[2].box.top()) + 4)
+    user.press("Right")
+    assert panel.sheet.stops[panel.sheet.chosen].latex == "x^2"
+
+
+def test_a_presentation_enlarges_the_page(user, panel):
+    usual = panel.sheet.stops[0].box.height()
+    for keys in ("F5", "Ctrl+Shift+W"):
+        user.press(keys)
+    assert user.window.isFullScreen()
+    assert wait(user, panel).sheet.stops[0].box.height() > 1.3 * usual
+    user.press("Esc")
+    assert wait(user, panel).sheet.stops[0].box.height() == pytest.approx(usual)
