@@ -1,14 +1,16 @@
 """Batches of trajectories, at equal error, with equal output, on one thread each."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from statistics import median
 
 import heyoka
 
 from phaseplane.engine import System, solve
 from phaseplane.engine.basics import Floats
+from phaseplane.engine.solver import warming
 
 from .integrators import DOP853, HEYOKA, ODEINT, OURS, Integrator, scipy_method
 from .problems import SMOOTH, STIFF, VAN_DER_POL, Problem
@@ -16,6 +18,26 @@ from .timing import Row, in_turns, timed, typical
 
 GOAL = 1e-6
 TOLERANCES = [10 ** (-k / 2) for k in range(8, 27)]
+
+_serial = itertools.count(1)
+
+
+def warm_up(solving: Callable[[], object]) -> None:
+    """Solve until the model has its machine code, as a slider's first few frames do."""
+    spent = 0.0
+    while spent < 3000 * warming.WORTH_COMPILING:
+        spent += timed(solving)
+    warming.wait_for_compiler()
+
+
+def novel(problem: Problem) -> Problem:
+    """With a number changed, so that neither side finds it in a cache."""
+    nudge = next(_serial) * 1e-12
+    return replace(
+        problem,
+        text=f"{problem.text} + {nudge:.3e}",
+        formula=lambda *args: [*(f := problem.formula(*args))[:-1], f[-1] + nudge],
+    )
 
 
 @cache
@@ -31,6 +53,8 @@ def error_at(integrator: Integrator, problem: Problem, count: int, tol: float) -
 
 def time_at(integrator: Integrator, problem: Problem, count: int, tol: float) -> float:
     starts, run = problem.starts(count)[: integrator.sample], integrator.prepare(problem, tol)
+    if integrator is OURS:
+        warm_up(lambda: run(starts))
     return typical(lambda: run(starts), 1 if integrator.sample else 5) * count / len(starts)
 
 
@@ -47,6 +71,7 @@ def time_to_goal(integrator: Integrator, problem: Problem, count: int) -> float:
 def public_call() -> Row:
     system, starts = System.from_text(VAN_DER_POL.text), VAN_DER_POL.starts(1000)
     run = partial(solve, system, starts, until=VAN_DER_POL.until, tol=1e-8)
+    warm_up(run)
     return Row(
         "`solve`, 1,000 van der Pol starts, tol 1e-8, every step kept, all cores",
         typical(run),
@@ -56,19 +81,20 @@ def public_call() -> Row:
     )
 
 
+def interpreted(problem: Problem) -> float:
+    """The time for 1,000 starts while a model is too new to have machine code."""
+    tol, starts = loosest(OURS, problem, 1000), problem.starts(1000)
+    runs = [OURS.prepare(novel(problem), tol) for _ in range(7)]
+    return median(typical(partial(run, starts), 1) for run in runs)
+
+
 def from_new_equations(problem: Problem) -> Row:
-    """Each try has a number changed, so that neither side finds it in a cache."""
-    starts, serial = problem.starts(100), itertools.count(1)
+    starts = problem.starts(100)
     heyoka.llvm_state.set_diskcache_enabled(False)
 
     def first_batch(integrator: Integrator) -> float:
-        tol, nudge = loosest(integrator, problem, 1000), next(serial) * 1e-9
-        novel = replace(
-            problem,
-            text=f"{problem.text} + {nudge:.1e}",
-            formula=lambda *args: [*(f := problem.formula(*args))[:-1], f[-1] + nudge],
-        )
-        return timed(lambda: integrator.prepare(novel, tol)(starts))
+        tol, unseen = loosest(integrator, problem, 1000), novel(problem)
+        return timed(lambda: integrator.prepare(unseen, tol)(starts))
 
     ours, theirs = in_turns(partial(first_batch, OURS), partial(first_batch, HEYOKA), 21)
     return Row(f"new equations to 100 trajectories, {problem.name}", ours, HEYOKA.name, theirs)
@@ -87,6 +113,7 @@ def rows() -> Iterator[Row]:
         for peer in HEYOKA, ODEINT, DOP853:
             mine, other = (partial(time_to_goal, who, problem, 1000) for who in (OURS, peer))
             ours, theirs = in_turns(mine, other, 3 if peer.sample else 7)
-            yield Row(f"1,000 starts, {problem.name}", ours, peer.name, theirs)
+            remark = f"{interpreted(problem):.1f} ms on the tape alone" if peer is HEYOKA else ""
+            yield Row(f"1,000 starts, {problem.name}", ours, peer.name, theirs, remark=remark)
     yield from map(from_new_equations, SMOOTH)
     yield stiff()
