@@ -15,7 +15,9 @@ from phaseplane.engine.language.statements import (
     split_at,
 )
 from phaseplane.engine.language.tokens import COMPARISONS, Token
+from phaseplane.engine.language.units import drop_units
 from phaseplane.engine.language.variables import find_variables
+from phaseplane.engine.language.vectors import by_components
 
 _CONSTANT = re.compile(rf"(?:pi|e|{'|'.join(SPELLINGS)})\d*", re.IGNORECASE)
 
@@ -31,11 +33,9 @@ class Declarations:
 
 
 def declare(source: Source) -> Declarations:
-    statements = read_statements(source)
-    mark_derivatives(statements)
     found = Declarations()
     calls = []
-    for statement in statements:
+    for statement in _plain_statements(source):
         _drop_braces(statement)
         if not statement.right:
             _add_range(found, statement, source)
@@ -47,6 +47,36 @@ def declare(source: Source) -> Declarations:
             found.equations.append(statement)
     _settle_scope(found, calls, source)
     return found
+
+
+def _plain_statements(source: Source) -> list[Statement]:
+    """Each about numbers, not vectors, with its derivatives marked and no units."""
+    statements = _without_conditions(read_statements(source), source)
+    mark_derivatives(statements, source)
+    if (parts := by_components(statements, source)) is not statements:
+        mark_derivatives(parts, source)  # those of d/dt (x, y) show only now
+    drop_units(parts, source)
+    return parts
+
+
+def _without_conditions(statements: list[Statement], source: Source) -> list[Statement]:
+    """Without a > 0, and without the a of a, b > 0."""
+    kept: list[Statement] = []
+    for statement in statements:
+        if not (_is_bare(statement, 3) and statement.left[1].kind in COMPARISONS):
+            kept.append(statement)
+            continue
+        first = statement
+        while kept and _is_bare(kept[-1], 1):
+            if source.text[kept[-1].end : first.start].strip(" ") != ",":
+                break
+            first = kept.pop()
+        source.note(f"The condition {source.quote(first, statement)} is passed over.")
+    return kept
+
+
+def _is_bare(statement: Statement, tokens: int) -> bool:
+    return len(statement.left) == tokens and not (statement.right or statement.limits)
 
 
 def _drop_braces(statement: Statement) -> None:
@@ -93,9 +123,6 @@ def _add_range(found: Declarations, statement: Statement, source: Source) -> Non
         ]
         statement.limits = [marks[0], *low, marks[1], *high, marks[2]]
         statement.left = left = [left[signs[0] + 1]]
-    elif len(signs) == 1 and len(left) == 3 and not statement.limits:
-        source.note(f"The condition {source.quote(statement)} is passed over.")
-        return
     if not statement.limits:
         cause = f"{source.quote(statement)} is not an equation: it has no “=”"
         raise source.error(cause, statement)

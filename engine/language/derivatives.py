@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Container
 from dataclasses import replace
 
+from phaseplane.engine.language.differentials import divide_differentials
+from phaseplane.engine.language.errors import Source
 from phaseplane.engine.language.names import is_letter
 from phaseplane.engine.language.statements import Statement
 from phaseplane.engine.language.tokens import BRACKETS, CLOSERS, Token
@@ -38,7 +40,7 @@ _LOOSE = re.compile(r"d([^\W\d_].*)|(.+?)_?(d?dot|prime)")
 Found = tuple[int, Token] | None  # the index after the notation, and the token that it becomes
 
 
-def mark_derivatives(statements: list[Statement]) -> None:
+def mark_derivatives(statements: list[Statement], source: Source) -> None:
     """Rewrite the statements in place."""
     assigned = {s.left[0].text for s in statements if _assigns(s)}
     declared = assigned | {s.left[0].text for s in statements if s.left[0].order}
@@ -46,12 +48,18 @@ def mark_derivatives(statements: list[Statement]) -> None:
         statement.left = _Side(statement.left, (), on_left=True).marked()
         statement.right = _Side(statement.right, declared, on_left=False).marked()
     _mark_words(statements, _run_together)
-    if not any(token.order for s in statements for token in (*s.left, *s.right)):
+    if not _has_derivatives(statements):
+        divide_differentials(statements, source)
+    if not _has_derivatives(statements):
         _mark_words(statements, lambda word: _loose(word) if word in assigned else None)
 
 
 def mark_expression(tokens: list[Token], declared: Container[str]) -> list[Token]:
     return _Side(tokens, declared, on_left=False).marked()
+
+
+def _has_derivatives(statements: list[Statement]) -> bool:
+    return any(token.order for s in statements for token in (*s.left, *s.right))
 
 
 def _assigns(statement: Statement) -> bool:

@@ -28,7 +28,7 @@ def set_slider(text: str, name: str, slider: Slider) -> str:
     limits += f" step {_number(slider.step)}" if slider.step is not None else ""
     limits += " log" if slider.log else ""
     statement = model.declarations.values.get(name)
-    if name in model.declarations.ranges or (statement and statement.link):
+    if name in model.declarations.ranges or (statement and (statement.link or statement.part)):
         return _checked(_with_range(model, name, limits))
     if statement:
         return _checked(_spliced(text, statement.end, statement.end, f" in {limits}"))
@@ -89,6 +89,8 @@ def _with_value(model: Model, statement: Statement | None, left: str, value: str
     text = model.text
     if statement is None:
         return _appended(text, f"{left} = {value}")
+    if not statement.editable:
+        raise InputError(f"{quoted(left)} is one part of a formula; change it in the text")
     if statement.link is None:
         return _spliced(text, statement.right[0].start, statement.right[-1].end, value)
     # In a = b = 1 the other name must keep its value, so this one moves to a line of its own.

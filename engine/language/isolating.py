@@ -54,7 +54,8 @@ def isolate(
             rest -= coefficient * rates[other].rate
         rate = -rest if divisor is _MINUS_ONE else rest / divisor
         rates[name] = Isolated(rate, divisor, row.statement)
-    return dict(sorted(rates.items(), key=lambda item: item[1].statement.start))
+    places = {id(row.statement): index for index, row in enumerate(rows)}
+    return dict(sorted(rates.items(), key=lambda item: places[id(item[1].statement)]))
 
 
 def _surplus(row: _Row, mentioned: list[str], solved: dict[str, _Row], builder: Builder) -> str:

@@ -8,6 +8,9 @@ from phaseplane.engine.language.formula import Formula, Step
 from phaseplane.engine.language.scope import Scope
 from phaseplane.engine.language.tokens import BRACKETS, CLOSERS, TIGHT, Token
 
+_LOOK_ALIKES = dict.fromkeys(["H", "u", "U", "theta"], " The unit step is heaviside(…).")
+_LOOK_ALIKES["delta"] = " Impulses cannot be solved here."
+
 
 class References:
     def __init__(self, cursor: Cursor, scope: Scope, formula: Formula) -> None:
@@ -152,7 +155,8 @@ class References:
             return
         if after.kind not in CLOSERS:
             if undeclared and inner.text in self.scope.times:
-                self.source.note(f"{quoted(name.text + '(…)')} is read as a product.")
+                hint = _LOOK_ALIKES.get(name.text, "")
+                self.source.note(f"{quoted(name.text + '(…)')} is read as a product.{hint}")
         elif inner.text in self.scope.times and name.text in self.scope.definitions:
             cursor.index += 3
             self.source.note(f"{said} is read as {name.text}.")

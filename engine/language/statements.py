@@ -30,6 +30,8 @@ class Statement:
     end: int
     # In `a = b = 1` each name shares the value; this is the span of its own `a = `.
     link: tuple[int, int] | None = None
+    part: bool = False  # one component of a statement about vectors
+    editable: bool = True  # `right` is one stretch of the text, and this statement's alone
 
 
 def read_statements(source: Source) -> list[Statement]:
@@ -63,6 +65,13 @@ def outside_brackets(tokens: list[Token]) -> Iterator[tuple[int, Token]]:
 def split_at(tokens: list[Token], kind: str) -> list[list[Token]]:
     cuts = [index for index, token in outside_brackets(tokens) if token.kind == kind]
     return [tokens[a + 1 : b] for a, b in pairwise([-1, *cuts, len(tokens)])]
+
+
+def terms_of(tokens: list[Token]) -> list[list[Token]]:
+    """The terms of a sum, each with its sign."""
+    signs = (i for i, token in outside_brackets(tokens) if token.kind in ("+", "-"))
+    cuts = [index for index in signs if index and tokens[index - 1].kind not in OPERATORS]
+    return [tokens[a:b] for a, b in pairwise([0, *cuts, len(tokens)]) if a < b]
 
 
 def inside_brackets(tokens: list[Token]) -> list[Token] | None:

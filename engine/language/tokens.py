@@ -70,9 +70,9 @@ _TOKEN = re.compile(
         |[a-zA-Z*]+)\}})
     |(?P<end>\\end\ ?\{{[a-zA-Z*]+\}})
     |(?P<layout>\\(?:tag\*?|label|hspace\*?)\ ?{_IN_BRACES}|\\(?:left|right)\.
-        |\\[,;:!\ ()\[\]]|\$|~(?!=))
+        |\\[,;:!\ ()\[\]]|\$|~(?!=)|°\ ?[CF]\b|[℃℉])
     |(?P<font>\\(?:text(?:rm|it|bf)?|math(?:rm|it|bf|sf|cal)|operatorname|mbox|boldsymbol)\ ?\{{
-        |\{{\\rm\b)
+        |\\(?:vec|bm)\ ?\{{|\{{\\(?:rm|bf)\b)
     |(?P<accent>\\(?:bar|hat|tilde|overline)
         (?:\ ?\{{{_ONE_LETTER}\}}|\ {_ONE_LETTER}|{_GREEK_COMMAND}))
     |(?P<command>\\(?:[a-zA-Z]+|[{{}}]))
@@ -128,10 +128,12 @@ _COMMANDS = {
         "partial": "partial",
         "dot": "dot ddot dddot",
         "": "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr displaystyle "
-        "textstyle nonumber notag rm it limits mathbf mathrm",
+        "textstyle nonumber notag rm it limits mathbf mathrm vec",
     }.items()
     for command in commands.split()
 }
+_MATRIX = re.compile(r"\{[pb]matrix")
+_LONGEST_MATRIX = 20_000  # characters that are looked through for a sign of equations
 _PROSE = re.compile(r" *+(?:$|[\n%]|[^\W\d])")
 _AFTER_PI = re.compile(rf"{_LETTER}{{0,20}}?π(?={_LETTER})")
 _DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3}
@@ -170,6 +172,8 @@ def tokenize(source: Source) -> list[Token]:
 def _complaint(token: Token, source: Source) -> str:
     if token.text == "%":
         return "“%” is not an operator; write 5% as 0.05, and a remainder as mod(a, b)"
+    if token.text == "°":
+        return "write an angle in radians, as 30 pi/180, and a temperature without “°”"
     if token.text == "'":
         return "a prime must stand straight after a variable's name, as in x'"
     if token.text.startswith("\\") and len(token.text) > 1:
@@ -188,8 +192,8 @@ class _Scanner:
         self.start = self.end = 0
         self.gap = TIGHT
         self.braces: list[bool] = []  # for each open brace, whether it only chose a font
-        self.environments: list[bool] = []  # for each open one, whether it is a piecewise value
-        self.piecewise = 0
+        self.environments: list[bool] = []  # for each open one, whether it is a value in cells
+        self.in_cells = 0
 
     def run(self) -> Iterator[Token]:
         while match := _TOKEN.match(self.text, self.end):
@@ -263,12 +267,23 @@ class _Scanner:
         self._add("name", f"{canonical(letter)}_{accent.replace('overline', 'bar')}")
 
     def _prime(self, text: str) -> None:
-        if self._last_kind() != "name":
+        names = self.tokens[-1:] if self._last_kind() == "name" else self._last_list()
+        if not names:
             self._add("bad", "'")
             return
-        name = self.tokens[-1]
-        name.order += {'"': 2, "‴": 3}.get(text) or text.count("'") + text.count("prime")
-        name.end, self.gap = self.end, TIGHT
+        for name in names:
+            name.order += {'"': 2, "‴": 3}.get(text) or text.count("'") + text.count("prime")
+        self.tokens[-1].end, self.gap = self.end, TIGHT
+
+    def _last_list(self) -> list[Token]:
+        """The names of the (x, y) that has just closed, if one has."""
+        names, closed = [], self._last_kind() in CLOSERS
+        for token in reversed(self.tokens if closed else []):
+            if token.kind == "name":
+                names.append(token)
+            elif token.kind not in (",", ";", "row") and (names or token.kind not in CLOSERS):
+                return names if token.kind in BRACKETS and len(names) > 1 else []
+        return []
 
     def _subscript(self, text: str) -> None:
         """One that is parted from its letter: x'_1, \\dot{x}_1, \\log_2."""
@@ -295,21 +310,29 @@ class _Scanner:
             self._add(kind, part)
 
     def _row(self, _: str) -> None:
-        self._add("row" if self.piecewise else "\n", "\\\\")
+        self._add("row" if self.in_cells else "\n", "\\\\")
 
     def _begin(self, text: str) -> None:
         before = [token.kind for token in self.tokens[-4:] if token.kind != "{"]
         piecewise = "cases" in text and bool(before) and before[-1] not in ("\n", ";", ",", ".")
-        self.environments.append(piecewise)
+        self.environments.append(piecewise or self._opens_matrix(text))
         if piecewise:
-            self.piecewise += 1
             self._add("cases")
+        if self.environments[-1]:
+            self.in_cells += 1
             self._add("(")
 
+    def _opens_matrix(self, text: str) -> bool:
+        """False where the environment only lines up equations."""
+        if not (_MATRIX.search(text) or self._last_kind() in ("(", "[")):
+            return False
+        end = self.text.find("\\end", self.end, self.end + _LONGEST_MATRIX)
+        return end >= 0 and self.text.find("=", self.end, end) < 0
+
     def _end(self, _: str) -> None:
-        piecewise = bool(self.environments) and self.environments.pop()
-        self.piecewise -= piecewise
-        self._add(")" if piecewise else "\n")
+        has_cells = bool(self.environments) and self.environments.pop()
+        self.in_cells -= has_cells
+        self._add(")" if has_cells else "\n")
 
     def _font(self, _: str) -> None:
         self.braces.append(True)
@@ -331,9 +354,9 @@ class _Scanner:
 
     def _ampersand(self, text: str) -> None:
         aligns = self.text[self.end : self.end + 20].lstrip().startswith("=")
-        if self.piecewise and text == "&":
+        if self.in_cells and text == "&":
             self._add("&")
-        elif aligns or (self.environments and not self.piecewise) or self._last_kind() in "\n=,":
+        elif aligns or (self.environments and not self.in_cells) or self._last_kind() in "\n=,":
             self.gap = WIDE
         else:
             self._add("and")

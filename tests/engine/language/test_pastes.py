@@ -247,6 +247,8 @@ def test_names(text, variables, parameters, independent):
         ("y' = x - y", "independent"),
         ("E' = 2E-1", "one number"),
         ("S' = -S; S(0) = S_0 > 0", "comparison"),
+        ("x' = H(t - 1)", "heaviside"),
+        ("x' = a - bx, a, b > 0", "“a, b > 0” is passed over"),
         ("x' = k", "“k” has no value"),
     ],
 )
