@@ -19,7 +19,8 @@ def set_parameter(text: str, name: str, value: float, *, exact: bool = False) ->
     if statement and model.parameters[name] == value:
         return text
     written = _number(value, exact=exact)
-    return _checked(_with_value(model, statement, _spelled(model, name), written))
+    edited = _with_value(model, statement, _spelled(model, name), written)
+    return _checked(edited) if statement else _meaning_the_same(model, edited, name)
 
 
 def set_slider(text: str, name: str, slider: Slider) -> str:
@@ -32,7 +33,8 @@ def set_slider(text: str, name: str, slider: Slider) -> str:
         return _checked(_with_range(model, name, limits))
     if statement:
         return _checked(_spliced(text, statement.end, statement.end, f" in {limits}"))
-    return _checked(_appended(text, f"{_spelled(model, name)} = 1 in {limits}"))
+    edited = _appended(text, f"{_spelled(model, name)} = 1 in {limits}")
+    return _meaning_the_same(model, edited, name)
 
 
 def set_initial_value(text: str, name: str, value: float) -> str:
@@ -55,6 +57,18 @@ def _parameter(text: str, name: str) -> str:
 
 def _checked(text: str) -> str:
     read_model(text)
+    return text
+
+
+def _meaning_the_same(model: Model, text: str, declared: str) -> str:
+    """Declaring a would turn the parameter ab into a·b, so ab is then declared too."""
+    kept = read_model(text).parameters
+    for name in (name for name in model.parameters if name not in kept):
+        text = _appended(text, f"{_spelled(model, name)} = 1")
+    edited = read_model(text)
+    if edited.rates != model.rates or edited.parameters.keys() != model.parameters.keys():
+        cause = "would change how the equations are read; give it another name"
+        raise InputError(f"a value for {quoted(declared)} {cause}")
     return text
 
 

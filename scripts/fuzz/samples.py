@@ -55,6 +55,9 @@ PASTES = (
     "f(u) = if(u < 1, u, 2)\ndy/dx = f(y) k\nk = 1e-2 in [1e-3, 1] log step 0.1",
     "x'[t] == Sin[x[t]] - \\[Alpha] y; C dy/dt = np.exp(-x) .* diff(F, x)\nF = x^(1/3) + √y",
     "m ẍ + c ẋ = 80.5×10^6 e^{-t}, where m = 0,5 and c = 1/3.\nx(1990) = N - 1; t in [1990, 2e3]",
+    "x' = Ax + (cos t, 0)^T; A = [0 1; -k -c]; (k, c) = (1, 2); x(0) = [1, 0]",
+    r"(x, y)' = \begin{pmatrix} a & -1 \\ 0 & b \end{pmatrix} [x; y] - [[1, 2], [3, 4]] (y, x)",
+    "m dv = (mg - kv²) dt; m = 80 kg, g = 9.81 m/s², k = 0.1 per day, v(0) = 1 m s^{-1}, m, g > 0",
 )
 TABLES = (
     "t,x,y\n0,1.5,2\n1,NA,3e2\n2,4,\n",

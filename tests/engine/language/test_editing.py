@@ -40,3 +40,16 @@ def test_a_new_initial_value_is_at_the_start_time():
 def test_an_edit_that_would_break_the_model_is_refused():
     with pytest.raises(InputError, match="range"):
         set_slider(TEXT, "a", Slider(2, 1))
+
+
+@pytest.mark.parametrize(
+    "edit", [lambda t: set_parameter(t, "a", 3), lambda t: set_slider(t, "a", Slider(0, 5))]
+)
+def test_declaring_a_parameter_does_not_split_another_that_begins_with_it(edit):
+    text = "x' = a x - ab; b = 2"
+    assert System.from_text(edit(text)).flow.rates == System.from_text(text).flow.rates
+
+
+def test_a_parameter_that_would_hide_a_function_is_not_declared():
+    with pytest.raises(InputError, match="another name"):
+        set_parameter("x' = Sin[x] Sin - 1", "Sin", 3)
