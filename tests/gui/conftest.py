@@ -124,6 +124,9 @@ def session(qapp):
     session = Session()
     yield session
     assert session.shutdown(timeout=60)
+    for thread in threading.enumerate():
+        if thread.name == "compiler":  # the solver's, not the session's: it ends by itself
+            thread.join(60)
     assert set(threading.enumerate()) <= threads
 
 

@@ -7,9 +7,10 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from phaseplane.engine.analysis.results import Analysis
@@ -99,15 +100,22 @@ def _numbers(system: System, cancel: Cancel) -> Analysis | None:
             if cancel.flag[0] or time.monotonic() > deadline:
                 stop.set()
 
+    window = frame(system, with_time=not system.flow.autonomous)
+    watcher = _started(watch)
     try:
-        window = frame(system, with_time=not system.flow.autonomous)
-        threading.Thread(target=watch, daemon=True).start()
         return survey(system.flow, window, initial=system.starts[0], cancel=stop)
     except Cancelled:
         cancel.check()
         return None
     finally:
         over.set()
+        watcher.join()
+
+
+def _started(work: Callable[[], None]) -> threading.Thread:
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    return thread
 
 
 class _Child:
@@ -122,7 +130,7 @@ class _Child:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        threading.Thread(target=self._read, daemon=True).start()
+        self._threads = [_started(self._read)]
 
     def _read(self) -> None:
         assert self._process.stdout
@@ -133,7 +141,7 @@ class _Child:
 
     def send(self, job: object) -> None:
         """From a thread, since the child reads nothing until it has loaded."""
-        threading.Thread(target=self._write, args=(pickle.dumps(job),), daemon=True).start()
+        self._threads.append(_started(partial(self._write, pickle.dumps(job))))
 
     def _write(self, data: bytes) -> None:
         assert self._process.stdin
@@ -158,5 +166,7 @@ class _Child:
         assert self._process.stdin
         self._process.kill()
         self._process.wait()
+        for thread in self._threads:  # each ends with its pipe
+            thread.join(_GRACE_SECONDS)
         with suppress(OSError):
             self._process.stdin.close()
