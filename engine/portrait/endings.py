@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaseplane.engine.analysis.polylines import distances
+from phaseplane.engine.analysis.polylines import distances, within
 from phaseplane.engine.analysis.results import Analysis, EquilibriumCurve, Stability
 from phaseplane.engine.basics import Cancel, Floats
 from phaseplane.engine.language.names import display_name
@@ -115,7 +115,7 @@ def in_words(fate: Fate, stage: Stage, analysis: Analysis | None) -> str:
         return f"turns vertical at {when}"
     match fate.end:
         case End.SETTLED:
-            return f"settles at {_resting_place(fate.state, stage, analysis)}"
+            return _rest_in_words(fate.state, stage, analysis)
         case End.CLOSED if stage.against_time:
             return "closed curve"
         case End.CLOSED:
@@ -175,18 +175,30 @@ def _is_vertical(fate: Fate, stage: Stage) -> bool:
     return bool(abs(rate) > _STEEP * (high - low) / 5 / _span(stage))
 
 
-def _resting_place(state: Floats, stage: Stage, analysis: Analysis | None) -> str:
+def _rest_in_words(state: Floats, stage: Stage, analysis: Analysis | None) -> str:
     """The equilibrium itself where it is known, and otherwise only the digits that are sure."""
     sizes = np.diff(stage.box(stage.system.variables))[:, 0]
     known = [equilibrium.point for equilibrium in analysis.equilibria] if analysis else []
     gaps = [np.max(np.abs(point - state) / sizes) for point in known]
     if gaps and min(gaps) < _SAME_POINT:
-        return point_in_words(known[int(np.argmin(gaps))])
+        return f"settles at {point_in_words(known[int(np.argmin(gaps))])}"
     steps = 10 ** np.ceil(np.log10(sizes * 5e-4))
     place = point_in_words(np.round(state / steps) * steps + 0.0)
     curves = [curve.points for curve in analysis.equilibrium_curves] if analysis else []
-    on_curve = distances(state[None], curves, sizes)[0] < _SAME_POINT
-    return f"{place}, on a curve of equilibria" if on_curve else place
+    if distances(state[None], curves, sizes)[0] < _SAME_POINT:
+        return f"settles at {place}, on a curve of equilibria"
+    if analysis and _was_searched(state, stage, analysis):
+        return f"all but stops at {place}, which is no equilibrium"
+    return f"settles at {place}"
+
+
+def _was_searched(state: Floats, stage: Stage, analysis: Analysis) -> bool:
+    """Whether every equilibrium near the state is known."""
+    if analysis.free != stage.system.variables:  # only one level of the totals was searched
+        return False
+    box = np.array([analysis.window[name] for name in stage.system.variables])
+    margin = _SAME_POINT * np.outer(np.ptp(box, axis=1), [1, -1])
+    return analysis.complete and bool(within(state[None], box + margin)[0])
 
 
 def _rounded(value: float, negligible: float) -> str:

@@ -12,7 +12,7 @@ from phaseplane.engine.analysis.dynamics.shooting import shoot
 from phaseplane.engine.analysis.polylines import distances, within
 from phaseplane.engine.analysis.results import Cycle, Equilibrium, Kind, Stability
 from phaseplane.engine.analysis.search.equilibria import find_equilibria
-from phaseplane.engine.basics import Cancel, Floats
+from phaseplane.engine.basics import Bools, Cancel, Floats
 from phaseplane.engine.language.flow import Flow
 from phaseplane.engine.language.graph import ZERO, Node
 from phaseplane.engine.solver.evaluation import values_at
@@ -88,9 +88,11 @@ def _in_the_plane(
     widths = np.ptp(box, axis=1)
     found: list[Cycle] = []
     budget = Budget()
+    rays: list[Ray] = []
 
     def look_round(pivot: Floats) -> None:
-        for fixed in fixed_points(Ray(flow, pivot, widths, budget, cancel)):
+        rays.append(Ray(flow, pivot, widths, budget, cancel))
+        for fixed in fixed_points(rays[-1]):
             if not _is_known(found, fixed.point, fixed.period, 1e-6, fixed.stability):
                 found.append(_planar_cycle(flow, box, fixed, cancel))
                 outline = found[-1].points
@@ -121,9 +123,23 @@ def _in_the_plane(
         return found, ("The search for cycles was cut short. There may be others.",)
     if End.STALLED in paths.ends and flow.can_jump:
         return found, ("A cycle that slides along a jump in the rates would not be found.",)
+    if _still_wander(paths, until > 0, box) and any(_is_unresolved(ray, found) for ray in rays):
+        return found, ("Some trajectories take too long to turn, so a cycle may have been missed.",)
     if len(pivots) <= _MOST_PIVOTS:
         return found, ()
     return found, (f"Cycles were looked for round only {_MOST_PIVOTS} of the equilibria.",)
+
+
+def _still_wander(paths: Paths, forwards: Bools, box: Floats) -> bool:
+    """Whether any ran out of steps in view, having neither settled nor come round again."""
+    stalled = np.array([end is End.STALLED for end in paths.ends])
+    return bool((stalled & forwards & within(paths.values[paths.offsets[1:] - 1], box)).any())
+
+
+def _is_unresolved(ray: Ray, found: Sequence[Cycle]) -> bool:
+    """Whether orbits leave the pivot for somewhere that the search could not follow them to."""
+    repels = values_at(ray.flow, (_divergence(ray.flow),), ray.pivot[None])[0, 0] > 0
+    return ray.ran_out and repels and not any(_surrounds(c.points, ray.pivot) for c in found)
 
 
 def _pivots_out_of_view(

@@ -64,6 +64,7 @@ class Ray:
     # The most steps that a turn has needed. Orbits that take far more will never return.
     longest: int = 0
     scanned: bool = False  # until then, `longest` says nothing
+    ran_out: bool = False  # of steps, on a turn forwards
 
     @property
     def fine(self) -> float:
@@ -106,6 +107,7 @@ class Ray:
         turned = np.array([end is End.STOP for end in paths.ends], dtype=bool)
         turned &= np.abs(paths.values[last, 2] - 4 * math.pi) > 2 * math.pi - 1e-6
         self.budget.left -= 100 + steps.max() + steps.sum() / 16
+        self.ran_out |= sense > 0 and End.STALLED in paths.ends
         if coarse:
             self.longest = max(self.longest, int(steps[turned].max(initial=0)))
         # The angle carries the solver's error, so slide along the flow onto the ray itself.

@@ -98,6 +98,10 @@ def test_an_orbit_is_smooth_and_has_a_head_far_from_its_start(size):
         ("x' = x^2; x(0) = 1; t in [0, 2]", "blows up at t = 1"),
         ("dy/dx = 1 + y^2; y(0) = 0", "blows up at x = 1.571"),
         ("x' = x(1 - x); x(0) = 0.1", "settles at 1"),
+        (
+            "x' = y; y' = 1e5 (1 - x^2) y - x; x(0) = 2; y(0) = 1; x in [-3, 3]; y in [-3, 3]",
+            "all but stops at (2, 0), which is no equilibrium",
+        ),
         ("x' = x; x(0) = 1", "leaves the view"),
         ("dy/dx = -x/y; y(0) = 2; x in [-3, 3]; y in [-3, 3]", "turns vertical at x = 2"),
         ("dy/dx = y^3/(1 + y); y(0) = 1; x in [0, 3]; y in [0, 4]", "blows up at x = 1.5"),

@@ -73,6 +73,26 @@ def test_a_cycle_that_attracts_far_faster_than_it_turns():
     assert np.hypot(*np.diff(cycle.points, axis=0).T).max() < 0.2
 
 
+def test_a_cycle_too_slow_to_follow_is_owned_up_to():
+    """Enrichment leaves one cycle for every K > 13/7; here its prey fall below 1e-100."""
+    text = "x' = x (1 - x/100) - x y/(1 + x); y' = y (x/(1 + x) - 0.3)"
+    cycles, (note,) = search(text, [[-6, 150], [-6, 150]])
+    assert cycles == ()
+    assert "a cycle may have been missed" in note
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = y; y' = -x + 0.001 y",
+        "x' = x (3 - x - 2y); y' = y (2 - x - y)",
+        "x' = y; y' = -x + x^3/4 + 0.01 y",
+    ],
+)
+def test_a_source_alone_raises_no_doubt(text):
+    assert search(text) == ((), ())
+
+
 def test_a_clock_with_a_jump_in_its_rates():
     (cycle,), _ = search("x' = y; y' = -x - 0.5 y + sign(y)", [[-6, 6], [-6, 6]])
     period = 2 * math.pi / math.sqrt(1 - 0.25**2)
