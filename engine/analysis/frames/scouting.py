@@ -17,6 +17,8 @@ from phaseplane.engine.solver.paths import follow
 _MOST_SCOUTS = 8
 _STEPS = 1500
 _FAR = 1e4  # in typical sizes: beyond this a trajectory has escaped
+_MOST_NESTED = 2
+_WIDEST_NEST = 6.0  # in sizes of the innermost cycle, which a wider one would squash
 _SWINGS = 5  # how many oscillations a time series shows
 _PLAIN_SPAN = 10.0
 EITHER_SIDE = 3.0  # of the initial value of a curve y(x)
@@ -70,19 +72,35 @@ def reach_of(
                 values = _before_escape(values, size)
             found += [values.min(axis=0), values.max(axis=0)]
     scouts, untils, beside = _scouts(equilibria, size)
-    for index, (_, values, end, _) in enumerate(
+    for index, (t, values, end, _) in enumerate(
         _trips(flow, scouts, time, untils, 8 * unit, _FAR * unit) if len(scouts) else ()
     ):
         lasting = end in (End.CLOSED, End.STALLED) and index < beside and not _drifts(values, end)
         if (end is End.CYCLE or lasting) and (values[:, positive] >= 0).all():
             if index >= beside or len(size) > 2:  # the way there may have been a long one
                 values = values[len(values) // 2 :]
+            if end is End.CYCLE and len(size) == 2:
+                values = _outermost(flow, values, np.copysign(np.inf, t[-1] - time), unit, positive)
             middle, half = (values.max(0) + values.min(0)) / 2, np.ptp(values, axis=0) / 2
             if (half > 0.05 * size).any():
                 half *= 1.2 if len(size) == 2 else 1.0
                 found += [middle - half, middle + half]
                 recurrent = True
     return np.vstack(found), recurrent
+
+
+def _outermost(flow: Flow, cycle: Floats, until: float, unit: Floats, positive: Bools) -> Floats:
+    """The last of a few cycles round this one. Neighbours attract in opposite senses of time."""
+    most = _WIDEST_NEST * np.ptp(cycle, axis=0)
+    for _ in range(_MOST_NESTED):
+        until = -until
+        outside = cycle[[cycle[:, 0].argmax()]] + [0.05 * np.ptp(cycle[:, 0]), 0.0]
+        trips = _trips(flow, outside, 0.0, until, 8 * unit, _FAR * unit)
+        outer = next((values for _, values, end, _ in trips if end is End.CYCLE), None)
+        if outer is None or (np.ptp(outer, axis=0) > most).any() or (outer[:, positive] < 0).any():
+            break
+        cycle = np.vstack([cycle, outer])
+    return cycle
 
 
 def _before_escape(values: Floats, size: Floats) -> Floats:
