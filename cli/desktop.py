@@ -23,7 +23,7 @@ Comment=Paste differential equations and see their portrait
 Exec={command} %f
 Icon={icon}
 Terminal=false
-Categories=Education;Science;Math;
+Categories=Education;Math;
 Keywords=ODE;differential;equations;portrait;bifurcation;pplane;
 StartupWMClass=PhasePlane
 """
