@@ -14,7 +14,7 @@ from phaseplane.engine.analysis.frames.landmarks import (
     sizes,
     thresholds,
 )
-from phaseplane.engine.analysis.frames.populations import amounts
+from phaseplane.engine.analysis.frames.populations import amounts, is_linear_escape
 from phaseplane.engine.analysis.frames.scouting import (
     EITHER_SIDE,
     reach_of,
@@ -120,6 +120,8 @@ def _choose_box(
     resting = resting[(resting[:, positive] >= 0).all(axis=1)]
     if resting.any():
         marks = np.vstack([marks, resting])
+    if is_linear_escape(flow):
+        visited = np.vstack([visited, -visited])
     box = _padded(marks, np.vstack([starts, visited]), positive, angles(flow))
     chosen = np.array([name not in fixed for name in flow.variables])
     for i in np.flatnonzero(~chosen):

@@ -32,11 +32,24 @@ def amounts(flow: Flow, equilibria: Floats, starts: Floats, time: float) -> Bool
         and outward <= (0.4 if invariant.any() and n > 1 else 0.0)
         and not angles(flow).any()
         and (starts >= 0).all()
+        and not is_linear_escape(flow)
         and _happens_there(flow, equilibria, starts, invariant)
         and not _other_side_matters(flow, equilibria, samples[0], invariant)
     )
     one_sided = undefined_below | (walled & _lies_above(flow, equilibria))
     return np.asarray(population | (one_sided & (starts >= 0).all(axis=0)))
+
+
+def is_linear_escape(flow: Flow) -> bool:
+    """Whether this is a linear saddle or unstable node at the plane's origin, to be seen whole.
+
+    A linear sink may be tanks that drain, whose amounts are positive.
+    """
+    if len(flow.variables) != 2 or names_in(flow.jacobian) & {*flow.variables, flow.time}:
+        return False
+    *rates, a, b, c, d = values_at(flow, (*flow.rates, *flow.jacobian), np.zeros((1, 2)))[0]
+    trace, determinant = a + d, a * d - b * c
+    return not any(rates) and bool(determinant < 0 or 0 < 4 * determinant <= trace * abs(trace))
 
 
 def _lies_above(flow: Flow, equilibria: Floats) -> Bools:
