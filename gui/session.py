@@ -194,10 +194,10 @@ class Session(QObject):
         if self.problem is not None or self.system is None:
             self.announced.emit("Mend the error in the equations first.")
             return
-        slider, old = self.system.sliders[parameter], self.document.diagram
+        old = self.document.diagram
         choice = Varying(parameter, old.shown if old else None)
         try:
-            document = edits.vary(self.document, choice, span or (slider.low, slider.high))
+            document = edits.vary(self.document, choice, span)
         except InputError as error:
             self.announced.emit(str(error))
             return

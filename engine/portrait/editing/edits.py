@@ -117,10 +117,11 @@ def refit(document: Document) -> Document:
     return replace(document, view=view)
 
 
-def vary(document: Document, choice: Varying, span: Range) -> Document:
+def vary(document: Document, choice: Varying, span: Range | None = None) -> Document:
     """Ask for a diagram. The slider's range goes into the text, as a default one would move."""
     text, system = document.text, system_of(document)
     slider = system.sliders[system.parameter_named(choice.parameter)]
+    span = span or (slider.low, slider.high)
     if not slider.declared or (slider.low, slider.high) != span:
         text = set_slider(text, choice.parameter, Slider(*span, log=slider.log and span[0] > 0))
     return replace(document, text=text, diagram=choice)
@@ -130,8 +131,7 @@ def vary_second(document: Document, name: str | None, span: Range | None = None)
     """Give the diagram a second parameter, over `span` or its slider's range; or take it away."""
     choice = document.diagram
     if name is not None:
-        slider = system_of(document).sliders[name]
-        document = vary(document, Varying(name), span or (slider.low, slider.high))
+        document = vary(document, Varying(name), span)
     return replace(document, diagram=choice and replace(choice, second=name))
 
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QDialog
 
 from phaseplane.engine.analysis.bifurcation.diagram import grow_diagram
 from phaseplane.engine.files.models import open_file
-from phaseplane.engine.portrait.editing.document import Varying
+from phaseplane.engine.portrait.editing.document import Document, Varying
 from phaseplane.gui.bifurcations import growing
 
 LEFT = Qt.MouseButton.LeftButton
@@ -61,6 +61,19 @@ def test_the_tab_offers_the_parameters_and_a_default_range_stays_put(user):
     user.type(user.window.parameters.rows["a"].field, "0.1")
     assert user.session.diagram is diagram
     assert "a = 0.1 in [0, 2]" in user.session.document.text
+
+
+def test_a_click_on_a_parameter_that_has_just_gone_is_answered_in_words(user):
+    user.open(HARVEST)
+    user.press("Ctrl+Shift+B")
+    said = []
+    user.session.announced.connect(said.append)
+    user.session.edit(Document("x' = 1 - x"))
+    user.qtbot.mouseClick(panel_of(user).picks["H"], LEFT)
+    assert user.session.wait_until_idle()
+    user.session.vary("H")  # as a click does between the reading and the picture
+    assert said == ["the model has no parameter “H”"] * 2
+    assert user.scene.document.diagram is None
 
 
 def test_dragging_the_line_moves_the_slider_and_the_portrait_in_one_step(user):
