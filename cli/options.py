@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from phaseplane.engine.basics import InputError, Range
+from phaseplane.engine.basics import LARGEST_NUMBER, InputError, Range
 from phaseplane.engine.files.documents import LARGEST_DOCUMENT
 from phaseplane.engine.files.models import Opened, open_bytes, open_model
 from phaseplane.engine.language.names import canonical
@@ -132,6 +132,7 @@ def _range_from(text: str, place: str) -> Range:
     low, high = (number_from(end, place) for end in ends)
     if not low < high:
         raise InputError(f"{place}: the range {text} is empty. Its low end must come first.")
-    if high - low > 1e300 or high - low < max(1e-13 * abs(high), 1e-290):
+    too_wide = max(high - low, high, -low) > LARGEST_NUMBER
+    if too_wide or high - low < max(1e-13 * abs(high), 1e-290):
         raise InputError(f"{place}: the range {text} is too wide or too narrow to compute with")
     return low, high

@@ -8,6 +8,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Range = tuple[float, float]
 
+LARGEST_NUMBER = 1e300  # in a range or a document; it leaves room for sums and margins
+
 
 class InputError(ValueError):
     """Bad input. The message is for the user, and names the cause and the place."""

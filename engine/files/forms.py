@@ -7,9 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from phaseplane.engine.basics import InputError, Range
+from phaseplane.engine.basics import LARGEST_NUMBER, InputError, Range
 
-LARGEST_NUMBER = 1e300
 _SURROGATE = re.compile("([\ud800-\udfff])")
 
 

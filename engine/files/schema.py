@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from phaseplane.engine.basics import LARGEST_NUMBER
 from phaseplane.engine.files.forms import (
     FLAG,
-    LARGEST_NUMBER,
     NUMBER,
     RANGE,
     TEXT,

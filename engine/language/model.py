@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 
-from phaseplane.engine.basics import Range
+from phaseplane.engine.basics import LARGEST_NUMBER, Range
 from phaseplane.engine.language.building import Builder
 from phaseplane.engine.language.declarations import declare
 from phaseplane.engine.language.errors import LINE_END, Place, Source, listed, quoted
@@ -151,6 +151,8 @@ class Model:
         step = self._value(limits.step, "the step") if limits.step else None
         if not 0 < high - low < math.inf:
             cause = f"the range of {name} must run from a smaller number to a larger one"
+        elif max(-low, high) > LARGEST_NUMBER and name not in self.parameters:
+            cause = f"the range of {name} must lie between -1e300 and 1e300"
         elif name in self.graphs and name not in self.variables:
             cause = f"{quoted(name)} follows from other names, so it cannot have a range"
         elif name in self.variables or name == self.independent:

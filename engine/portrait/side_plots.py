@@ -3,7 +3,7 @@
 import numpy as np
 
 from phaseplane.engine.analysis.results import Analysis
-from phaseplane.engine.basics import Floats
+from phaseplane.engine.basics import LARGEST_NUMBER, Floats
 from phaseplane.engine.portrait.axes import axis_for, rate_name
 from phaseplane.engine.portrait.layers.marks import equilibrium_marks
 from phaseplane.engine.portrait.rendering.plot import Arrows, Axis, Item, Lines, Plot
@@ -11,7 +11,6 @@ from phaseplane.engine.portrait.stage import Stage
 from phaseplane.engine.solver.evaluation import values_at
 
 _SAMPLES = 601
-_HUGE = 1e300  # leaves room for sums and margins
 _SHORTEST_WITH_ARROW = 0.05  # of the line's length
 _ARROW_SPACING = 0.3
 _BEYOND_HUMPS = 1.5  # the graph is cut at this many times its tallest hump
@@ -25,7 +24,7 @@ def side_plots(stage: Stage, analysis: Analysis) -> tuple[Plot, Plot]:
     levels = np.union1d(np.linspace(axis.low, axis.high, _SAMPLES), roots)
     rates = values_at(stage.flow, stage.flow.rates, levels[:, None])[:, 0]
     rates[np.isin(levels, roots)] = 0
-    rates = np.where(np.isfinite(rates), rates.clip(-_HUGE, _HUGE), np.nan)
+    rates = np.where(np.isfinite(rates), rates.clip(-LARGEST_NUMBER, LARGEST_NUMBER), np.nan)
     on_line = np.column_stack([np.zeros_like(roots), roots])
     marks = equilibrium_marks(analysis.equilibria, on_line)
     upright = np.array([[0, axis.low], [0, axis.high]], dtype=float)

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import sys
 import tomllib
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -85,7 +86,7 @@ class Mutator:
             return self._pick(_VALUES)
         if isinstance(value, bool):
             return not value
-        if isinstance(value, int | float):
+        if isinstance(value, int | float) and abs(value) <= sys.float_info.max:
             return self._pick((*_NUMBERS, -value, value + 1e-15, value * 1e6))
         if isinstance(value, list):  # a range moves, shrinks or grows as a whole
             shift, scale = self._pick(_NUMBERS), self._pick(_NUMBERS)

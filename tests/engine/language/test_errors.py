@@ -54,6 +54,7 @@ def error_of(text):
         ("x' = 1; x'(0) = 1", "x'(0) = 1", "follows"),
         ("dx/dt = 1; dy/ds = 1", "dy/ds", "choose one"),
         ("x' = 1; x in [2, 2]", "x in [2, 2]", "range"),
+        ("dy/dx = -x/y; y in [-3, 1e308]", "y in [-3, 1e308]", "between -1e300 and 1e300"),
         ("x' = a; a = 1 in [0, 2] log", "a = 1 in [0, 2] log", "above zero"),
         ("x' = 1; x + 1 = 2", "x + 1", "derivative"),
         ("x' = 1; hello", "hello", "no “=”"),

@@ -311,6 +311,7 @@ class RandomUser:
         for title in reversed(split.panels):
             split.choose(title)
             self.pause(1)
+        assert self.session.exporter.wait_until_idle(PATIENCE)  # its thread starts late, and stays
         self.inspector.check()
         self.pause(1)
         gc.collect()
@@ -383,7 +384,11 @@ def test_a_random_user_meets_no_fault(user, inspector, qtbot, tmp_path, monkeypa
             QApplication.clipboard().clear()
     assert not faults
     assert not raised
-    qtbot.waitUntil(lambda: threading.active_count() <= threads, timeout=60_000)
+
+    def no_thread_is_left():
+        assert threading.active_count() <= threads, threading.enumerate()
+
+    qtbot.waitUntil(no_thread_is_left, timeout=60_000)
     assert not [child for child in alive(subprocess.Popen) if child.poll() is None]
     assert len(user.window.findChildren(QDialog)) <= 1  # the help keeps its place when closed
     # Each panel may keep the last scene that it showed, and rows that it has hidden.
