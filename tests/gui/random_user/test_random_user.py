@@ -311,7 +311,9 @@ class RandomUser:
         for title in reversed(split.panels):
             split.choose(title)
             self.pause(1)
-        assert self.session.exporter.wait_until_idle(PATIENCE)  # its thread starts late, and stays
+        # The threads of these two start on first use, and stay.
+        assert self.session.exporter.wait_until_idle(PATIENCE)
+        assert not split.panels["Bifurcations"].panel.two_parameters.isVisible()
         self.inspector.check()
         self.pause(1)
         gc.collect()
@@ -386,7 +388,7 @@ def test_a_random_user_meets_no_fault(user, inspector, qtbot, tmp_path, monkeypa
     assert not raised
 
     def no_thread_is_left():
-        assert threading.active_count() <= threads, threading.enumerate()
+        assert threading.active_count() <= threads, ", ".join(t.name for t in threading.enumerate())
 
     qtbot.waitUntil(no_thread_is_left, timeout=60_000)
     assert not [child for child in alive(subprocess.Popen) if child.poll() is None]
