@@ -232,6 +232,8 @@ class Session(QObject):
         self.edit(edits.remove_start(self.document, key))
 
     def select(self, selection: Selection | None) -> None:
+        if selection is not None and not _is_in(self.scene, selection):
+            selection = None  # in a drag the lists lag behind the scene
         if selection != self.selection:
             self.selection = selection
             self.selection_changed.emit()
@@ -364,12 +366,20 @@ class Session(QObject):
             self.announced.emit(message)
 
 
+def _is_in(scene: Scene | None, selection: Selection) -> bool:
+    if scene is None:
+        return False
+    if selection.kind == "trajectory":
+        return selection.key in scene.trajectories.keys
+    return scene.analysis is not None and 0 <= selection.key < len(scene.analysis.equilibria)
+
+
 def _carry_over(selection: Selection | None, old: Scene | None, new: Scene) -> Selection | None:
     """The same thing in the new scene: equilibria change places in the list as they move."""
     if selection is None or old is None:
         return None
     if selection.kind == "trajectory":
-        return selection if selection.key in new.trajectories.keys else None
+        return selection
     if not (old.analysis and new.analysis and new.analysis.equilibria):
         return None
     if old.system.variables != new.system.variables:

@@ -52,9 +52,7 @@ class EquilibriaPanel(Section):
         self._recheck.timeout.connect(self._show)
 
     def _choose(self, index: int) -> None:
-        analysis = self._session.scene.analysis if self._session.scene else None
-        exists = analysis is not None and 0 <= index < len(analysis.equilibria)
-        self._session.select(Selection("equilibrium", index) if exists else None)
+        self._session.select(Selection("equilibrium", index) if index >= 0 else None)
 
     def _describe(self, index: int) -> Row:
         equilibrium = self._equilibria[index]

@@ -50,6 +50,7 @@ class _TimePanel(QWidget):
         view.left.connect(self._leave)
         view.range_changed.connect(self._navigate)
         view.navigation_finished.connect(self._session.finish_gesture)
+        self._session.interrupted.connect(view.let_go)
         if self.views:  # the keys move them all together, so Tab stops only at the first
             view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._row.addWidget(view, 1)

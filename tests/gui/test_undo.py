@@ -136,15 +136,17 @@ def test_a_play_and_a_run_of_keys_are_one_step_each(user, qtbot):
     assert (user.session.document, row.slider.number, undo_text(user)) == (before, 1, "Undo")
 
 
-def test_back_takes_a_whole_burst_of_the_wheel_even_at_once(user):
-    home, where = user.plane.ranges(), QPointF(user.at(1, 1))
+@pytest.mark.parametrize("on_series", [False, True])
+def test_back_takes_a_whole_burst_of_the_wheel_even_at_once(user, on_series):
+    view = user.window.stage.tabs.widget(0).view if on_series else user.plane
+    home, where = view.ranges(), QPointF(view.viewport().rect().center())
     plain = (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase)
     for _ in range(3):
         notch = QWheelEvent(where, where, QPoint(), QPoint(0, 120), *plain, False)
-        QApplication.sendEvent(user.plane.viewport(), notch)
-    assert user.plane.ranges() != home
+        QApplication.sendEvent(view.viewport(), notch)
+    assert view.ranges() != home
     user.press("Alt+Left")
-    assert (user.plane.ranges(), user.session.history.can_go_back) == (home, False)
+    assert (view.ranges(), user.session.history.can_go_back) == (home, False)
 
 
 @pytest.mark.parametrize(

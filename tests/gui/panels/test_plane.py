@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication
 
@@ -21,6 +21,15 @@ def test_a_click_starts_a_trajectory_that_can_be_dragged_and_deleted(user):
     assert user.scene.ranges["x"] == (-3, 3)
     user.press("Del")
     assert len(user.scene.trajectories) == 0
+
+
+def test_a_row_that_has_outlived_its_trajectory_selects_nothing(user, qtbot):
+    user.click(2, 1)
+    rows = user.window.trajectories.list
+    user.session.scene_paced.disconnect(user.window.trajectories._show)  # as between paced frames
+    user.press("Del")
+    qtbot.mouseClick(rows.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(30, 8))
+    assert (len(user.scene.trajectories), user.session.selection) == (0, None)
 
 
 def test_a_double_click_starts_only_one(user, qtbot):

@@ -233,8 +233,11 @@ class Inspector:
         assert ticked == {name: name in data.free for name in values}
         if fit is not None:
             assert fit.system.flow.rates == system.flow.rates
-            fitted = present_values(fit.system)
-            assert all(fitted[name] == values[name] for name in values if name not in data.free)
+            held = system.parameters.keys() - set(data.free)
+            assert all(fit.system.parameters[name] == values[name] for name in held)
+            # As graphs, since x(0) = K/4 moves with a free K.
+            starts = zip(system.variables, system.initial[0], fit.system.initial[0], strict=True)
+            assert all(ours is theirs for name, ours, theirs in starts if name not in data.free)
         offered = fit is not None and not panel.fitting.applied
         try:
             afresh = compare(fit.system, data, system) if offered else compare(system, data)
