@@ -104,7 +104,7 @@ def _blow_ups(
 
 
 def _fates(paths: Paths) -> list[Fate]:
-    rows = paths.offsets[1:] - 1
+    rows = paths.last_rows
     return list(map(Fate, paths.ends, paths.t[rows], paths.values[rows]))
 
 

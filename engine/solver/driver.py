@@ -66,6 +66,10 @@ class Paths:
     periods: Floats  # NaN unless the end is CLOSED or CYCLE
     extrema: Floats  # as in Log; empty unless they were asked for
 
+    @property
+    def last_rows(self) -> Ints:
+        return self.offsets[1:] - 1
+
 
 def run_batch(
     flow: Flow,

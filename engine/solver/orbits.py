@@ -90,7 +90,7 @@ class Orbits(Sequence[Orbit]):
     @property
     def final(self) -> Floats:
         """Where each ended, of shape (starts, variables)."""
-        return self.paths.values[self.paths.offsets[1:] - 1]
+        return self.paths.values[self.paths.last_rows]
 
     @cached_property
     def turning_points(self) -> Floats:

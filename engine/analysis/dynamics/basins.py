@@ -40,7 +40,7 @@ def find_attractors(flow: Flow, box: Floats, cancel: Cancel | None = None) -> tu
     starts = box[:, 0] + widths * np.random.default_rng(0).random((_PROBES, len(box)))
     paths = probe(flow, box, starts, np.full(_PROBES, np.inf), cancel)
     stayed = np.array([end in (End.SETTLED, End.CYCLE, End.STALLED) for end in paths.ends])
-    ends = paths.values[paths.offsets[1:] - 1][stayed]
+    ends = paths.values[paths.last_rows][stayed]
     corners = np.vstack([box.T, ends])
     wide = np.column_stack([corners.min(axis=0) - widths / 4, corners.max(axis=0) + widths / 4])
     inner = find_equilibria(flow, box, ends, cancel=cancel)[0]

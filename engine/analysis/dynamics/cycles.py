@@ -133,7 +133,7 @@ def _in_the_plane(
 def _still_wander(paths: Paths, forwards: Bools, box: Floats) -> bool:
     """Whether any ran out of steps in view, having neither settled nor come round again."""
     stalled = np.array([end is End.STALLED for end in paths.ends])
-    return bool((stalled & forwards & within(paths.values[paths.offsets[1:] - 1], box)).any())
+    return bool((stalled & forwards & within(paths.values[paths.last_rows], box)).any())
 
 
 def _is_unresolved(ray: Ray, found: Sequence[Cycle]) -> bool:

@@ -102,7 +102,7 @@ class Ray:
             max_steps=most if coarse else 12 * most, stop=stop, stiff=stiff,
             threads=1, cancel=self.cancel,
         )  # fmt: skip
-        last, steps = paths.offsets[1:] - 1, np.diff(paths.offsets)
+        last, steps = paths.last_rows, np.diff(paths.offsets)
         ends = paths.values[last, :2]
         turned = np.array([end is End.STOP for end in paths.ends], dtype=bool)
         turned &= np.abs(paths.values[last, 2] - 4 * math.pi) > 2 * math.pi - 1e-6

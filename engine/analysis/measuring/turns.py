@@ -39,7 +39,7 @@ def peaks_of(course: Course, expression: Node) -> Peaks:
         times=np.empty(0), stop=apply(Op.LESS_EQUAL, rate, 0), max_steps=STEPS_ACROSS,
         cancel=course.cancel,
     )  # fmt: skip
-    t = found.paths.t[found.paths.offsets[1:] - 1]
+    t = found.paths.t[found.paths.last_rows]
     return Peaks(t, found.final, course.along(expression, t, found.final))
 
 
